@@ -1,0 +1,66 @@
+"""Numbers and lists, as they are written in sentences."""
+
+from collections.abc import Iterable
+
+SMALLEST_PVALUE = 0.001
+
+
+def pvalue_text(pvalue: float) -> str:
+    """Write a p-value for a table; never as zero.
+
+    >>> pvalue_text(0.0123), pvalue_text(1e-9), pvalue_text(0.04996)
+    ('0.012', '< 0.001', '0.04996')
+    """
+    if pvalue < SMALLEST_PVALUE:
+        return f"< {SMALLEST_PVALUE}"
+    if pvalue > 1 - SMALLEST_PVALUE:
+        return f"> {1 - SMALLEST_PVALUE}"
+    # Rounding must not move a p-value onto a customary significance level.
+    for digits in (3, 4, 5):
+        if round(pvalue, digits) == pvalue or round(pvalue, digits) not in (0.01, 0.05, 0.1):
+            break
+    return f"{pvalue:.{digits}f}"
+
+
+def p_equals(pvalue: float) -> str:
+    """Write a p-value for a sentence.
+
+    >>> p_equals(0.25), p_equals(0.0)
+    ('p = 0.250', 'p < 0.001')
+    """
+    text = pvalue_text(pvalue)
+    return f"p {text}" if text[0] in "<>" else f"p = {text}"
+
+
+def listed(items: Iterable[object], *, most: int = 8) -> str:
+    """Join items with commas and "and", counting those past the first `most`.
+
+    >>> listed("abc"), listed("abcde", most=2)
+    ('a, b and c', 'a, b and 3 more')
+    """
+    words = [str(item) for item in items]
+    if len(words) > most + 1:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Write a count with its noun.
+
+    >>> counted(1, "case"), counted(1200, "case")
+    ('1 case', '1,200 cases')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def percent(share: float) -> str:
+    """Write a share; only none is 0% and only all is 100%.
+
+    >>> percent(0.25), percent(0.034), percent(0.0001), percent(0.999)
+    ('25%', '3.4%', '< 0.1%', '> 99%')
+    """
+    if 0 < share < 0.001:
+        return "< 0.1%"
+    if 0.99 < share < 1:
+        return "> 99%"
+    return f"{100 * share:.{1 if share < 0.1 else 0}f}".removesuffix(".0") + "%"

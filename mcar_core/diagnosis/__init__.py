@@ -1,0 +1,1 @@
+"""Tests run together: the verdict, elimination and the false-alarm check."""

@@ -1,0 +1,1 @@
+"""Estimation under MCAR: EM, standard errors and imputation."""
