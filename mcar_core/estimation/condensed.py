@@ -1,0 +1,64 @@
+"""Each pattern's sufficient statistics, in the form of a few rows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mcar_core._types import Array
+from mcar_core.estimation.holes import Holes, find_holes
+from mcar_core.patterns import Patterns
+
+
+@dataclass(frozen=True, eq=False)
+class Condensed:
+    """Rows with the same cross-products, within every pattern, as the cases they stand for.
+
+    A pattern never needs more rows than there are columns, so EM's work does not grow with its
+    size; a pattern of one case stays one row, and needs no matrix of its own.
+    """
+
+    patterns: Patterns
+    design: Array  # rows x covariates
+    values: Array  # rows x variables
+    lengths: Array  # rows per pattern
+
+    @classmethod
+    def of(cls, patterns: Patterns, design: Array, values: Array) -> Self:
+        q, width = design.shape[1], design.shape[1] + values.shape[1]
+        large = patterns.sizes > width
+        lengths = np.minimum(patterns.sizes, width)
+        rows = np.empty((lengths.sum(), width))
+        kept, replaced = np.repeat(~large, patterns.sizes), np.repeat(large, lengths)
+        rows[~replaced] = np.hstack([design[kept], values[kept]])
+        products = np.zeros((large.sum(), width, width))
+        for product, start, size in zip(
+            products, patterns.starts[large], patterns.sizes[large], strict=True
+        ):
+            x, y = design[start : start + size], values[start : start + size]
+            product[:q, :q], product[q:, :q], product[q:, q:] = x.T @ x, y.T @ x, y.T @ y
+        eigenvalues, vectors = np.linalg.eigh(products, UPLO="L")
+        roots = vectors.mT * np.sqrt(np.maximum(eigenvalues, 0))[:, :, None]
+        rows[replaced] = roots.reshape(-1, width)
+        return cls(patterns, rows[:, :q].copy(), rows[:, q:].copy(), lengths)
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @cached_property
+    def observed(self) -> Array:
+        return np.repeat(~self.patterns.missing, self.lengths, axis=0)
+
+    @cached_property
+    def holes(self) -> list[Holes]:
+        of_row = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        return find_holes(self.patterns.missing, of_row)
+
+    def residuals(self, coefficients: Array) -> Array:
+        """Return the rows' residuals, with 0 where missing."""
+        return (self.values - self.design @ coefficients) * self.observed
+
+    def rows_of(self, pattern: int) -> slice:
+        return slice(self.starts[pattern], self.starts[pattern] + self.lengths[pattern])

@@ -1,0 +1,194 @@
+"""Maximum likelihood for the multivariate normal regression of incomplete data, by EM.
+
+Steps are accelerated by SQUAREM (Varadhan and Roland, 2008); an extrapolation that lowers the
+likelihood is discarded.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mcar_core import _progress
+from mcar_core._checks import check_count
+from mcar_core._types import Array
+from mcar_core._wording import counted, listed
+from mcar_core.cases import Cases
+from mcar_core.errors import CollinearError, DataError
+from mcar_core.estimation.condensed import Condensed
+from mcar_core.patterns import Patterns
+
+TOLERANCE = 1e-8
+MAX_ITERATIONS = 2000
+SINGULAR = 1e-9  # an eigenvalue below this, in standardised units, counts as zero
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Estimates in standardised units."""
+
+    rows: Condensed
+    coefficients: Array  # covariates x variables
+    covariance: Array
+    residuals: Array  # of `rows`, with conditional expectations where missing
+    log_likelihood: float
+    iterations: int
+    converged: bool
+
+    def require_convergence(self) -> "Fit":
+        """Refuse to go on from estimates that are still moving."""
+        if not self.converged:
+            raise DataError(
+                f"The EM estimates did not converge in {counted(self.iterations, 'iteration')}, "
+                "so no result can be trusted. Leave out the variables with the most missing "
+                "values, or raise the iteration limit."
+            )
+        return self
+
+    def caveats(self) -> tuple[str, ...]:
+        return never_together_caveats(self.rows.patterns)
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """One EM step. Parameters are the coefficients stacked on the covariance matrix."""
+
+    start: Array
+    end: Array
+    residuals: Array
+    log_likelihood: float  # at `start`
+    change: float  # relative to the covariance, so that a drift to singularity never looks settled
+
+
+def fit_mean(cases: Cases, **options: float) -> Fit:
+    """Fit a common mean and covariance matrix."""
+    return fit(Condensed.of(cases.patterns, np.ones((cases.n, 1)), cases.values), **options)
+
+
+def fit(
+    rows: Condensed,
+    *,
+    tolerance: float = TOLERANCE,
+    max_iterations: float = MAX_ITERATIONS,
+    ridge: float = 0.0,
+) -> Fit:
+    """Run EM. The design's columns must be orthogonal, each with a mean square of 1.
+
+    `ridge` adds that many uncorrelated pseudo-cases, which keeps any covariance matrix invertible.
+    """
+    check_count("max_iterations", max_iterations)
+    if not tolerance > 0:
+        raise ValueError(f"tolerance must be positive, not {tolerance!r}.")
+    q, p = rows.design.shape[1], rows.values.shape[1]
+    step = _step(rows, np.vstack([np.zeros((q, p)), np.eye(p)]), ridge)
+    iterations, reach = 1, 4.0
+    while step.change > tolerance and iterations < max_iterations:
+        _progress.report("Estimating means and covariances", _settled(step.change, tolerance))
+        previous, step = step, _step(rows, step.end, ridge)
+        iterations += 1
+        if step.change > tolerance and iterations + 2 <= max_iterations:
+            leap = _extrapolate(previous, step, reach)
+            if np.linalg.eigvalsh(leap[q:])[0] > SINGULAR:
+                tried = _step(rows, leap, ridge)
+                iterations += 1
+                if tried.log_likelihood >= step.log_likelihood - 1e-12 * abs(step.log_likelihood):
+                    step, reach = tried, reach * 4
+            step, reach = _step(rows, step.end, ridge), max(2.0, reach / 2)
+            iterations += 1
+    coefficients, covariance = step.start[:q], step.start[q:]
+    converged = step.change <= tolerance
+    return Fit(
+        rows, coefficients, covariance, step.residuals, step.log_likelihood, iterations, converged
+    )
+
+
+def _settled(change: float, tolerance: float) -> float:
+    return float(np.clip(np.log(change) / min(np.log(tolerance), -1), 0, 1))
+
+
+def _extrapolate(first: _Step, second: _Step, reach: float) -> Array:
+    move = first.end - first.start
+    bend = second.end - second.start - move
+    length = np.clip(np.linalg.norm(move) / max(np.linalg.norm(bend), 1e-300), 1, reach)
+    return first.start + 2 * length * move + length**2 * bend
+
+
+def _step(rows: Condensed, start: Array, ridge: float) -> _Step:
+    q, p, patterns = rows.design.shape[1], rows.values.shape[1], rows.patterns
+    eigenvalues, vectors = np.linalg.eigh(start[q:])
+    if eigenvalues[0] < SINGULAR:
+        raise _singular_error(patterns, vectors[:, eigenvalues < 100 * SINGULAR], q)
+    root = vectors / np.sqrt(eigenvalues)
+    precision = root @ root.T
+    residuals, uncertainty, log_determinants = _expect(rows, start[:q], precision)
+    products = residuals.T @ residuals + ridge * np.eye(p)
+    n = patterns.n + ridge
+    log_likelihood = -0.5 * (
+        patterns.observed_together.trace() * np.log(2 * np.pi)
+        + n * np.log(eigenvalues).sum()
+        + log_determinants
+        + np.vdot(precision, products)
+    )
+    shift = rows.design.T @ residuals / patterns.n
+    covariance = (products + uncertainty - patterns.n * shift.T @ shift) / n
+    covariance = (covariance + covariance.T) / 2
+    change = max(abs(shift @ root).max(), abs(root.T @ (covariance - start[q:]) @ root).max())
+    rounding = 100 * np.finfo(float).eps * eigenvalues[-1] / eigenvalues[0]
+    end = np.vstack([start[:q] + shift, covariance])
+    return _Step(start, end, residuals, float(log_likelihood), 0.0 if change < rounding else change)
+
+
+def _expect(rows: Condensed, coefficients: Array, precision: Array) -> tuple[Array, Array, float]:
+    """Return filled residuals, and the cases' summed conditional covariances and log|K[m, m]|."""
+    p = len(precision)
+    residuals = rows.residuals(coefficients)
+    weighted = residuals @ precision
+    uncertainty, log_determinants = np.zeros(p * p), 0.0
+    for holes in rows.holes:
+        precisions, sizes = holes.precisions(precision), rows.patterns.sizes[holes.patterns]
+        covariances = np.linalg.inv(precisions)
+        residuals[holes.rows, holes.columns] = holes.conditional_means(covariances, weighted)
+        log_determinants += sizes @ np.linalg.slogdet(precisions).logabsdet
+        cells = p * holes.pattern_columns[:, :, None] + holes.pattern_columns[:, None, :]
+        weights = covariances * sizes[:, None, None]
+        uncertainty += np.bincount(cells.ravel(), weights.ravel(), p * p)
+    return residuals, uncertainty.reshape(p, p), log_determinants
+
+
+def _singular_error(patterns: Patterns, null_space: Array, q: int) -> DataError:
+    """Name the variables with a combination that has no variance left, and say why."""
+    weights = np.linalg.norm(null_space, axis=1)
+    involved = weights > 1e-3 * weights.max()
+    names = patterns.named(involved)
+    together = patterns.sizes[~patterns.missing[:, involved].any(axis=1)].sum()
+    if together < len(names) + q + 1:
+        rarest = np.argsort(np.where(involved, patterns.observed_together.diagonal(), np.inf))[0]
+        return DataError(
+            f"Too few cases ({together}) observe {listed(names)} together to estimate their "
+            f"covariances. Choose fewer variables; {patterns.names[rarest]} has the fewest values.",
+            columns=[patterns.names[rarest]],
+        )
+    if len(names) == 1:
+        return CollinearError(
+            f"{names[0]} is collinear with the covariates or groups: it can be worked out exactly "
+            "from them. Leave it out.",
+            columns=names,
+        )
+    return CollinearError(
+        f"{listed(names, most=30)} are collinear: one can be worked out exactly from the rest"
+        f"{' and the covariates' if q > 1 else ''}, as a total can from its items. "
+        "Leave one of them out.",
+        columns=names,
+    )
+
+
+def never_together_caveats(patterns: Patterns) -> tuple[str, ...]:
+    """Name the pairs of variables that no case observes together."""
+    first, second = np.nonzero(np.triu(patterns.observed_together == 0))
+    if not len(first):
+        return ()
+    names = patterns.names
+    pairs = [f"{names[a]} with {names[b]}" for a, b in zip(first, second, strict=True)]
+    return (
+        f"Some variables are never observed together ({listed(pairs, most=4)}), "
+        "so the data say nothing about their covariance.",
+    )

@@ -1,0 +1,178 @@
+"""Cases grouped by their missing-data pattern."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from mcar_core._checks import as_frame
+from mcar_core._result import Result
+from mcar_core._types import Array, Data
+from mcar_core._wording import counted, listed
+from mcar_core.errors import DataError
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Which cases lack which variables. Cases are held pattern by pattern, largest first."""
+
+    names: tuple[Hashable, ...]
+    numbers: Array  # of each pattern: given once, and kept through every selection
+    missing: Array  # patterns x variables
+    sizes: Array
+    rows: Array  # each case's position in the input
+    empty_rows: int
+
+    @classmethod
+    def find(cls, missing: Array, names: Iterable[Hashable]) -> Self:
+        """Group the rows of a cases x variables mask, dropping those with nothing observed."""
+        order, starts = _sort_equal_rows_together(missing)
+        masks, sizes = missing[order[starts]], np.diff(starts, append=len(order))
+        lacking = masks.sum(axis=1)
+        ranked = np.lexsort((lacking, -sizes))
+        ranked = ranked[lacking[ranked] < missing.shape[1]]
+        if not len(ranked):
+            raise DataError("Every value is missing. Choose other variables.")
+        rows = order[_ranges(starts[ranked], sizes[ranked])]
+        numbers = np.arange(1, len(ranked) + 1)
+        return cls(
+            tuple(names), numbers, masks[ranked], sizes[ranked], rows, len(order) - len(rows)
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def starts(self) -> Array:
+        """Where each pattern's cases begin."""
+        return np.cumsum(self.sizes) - self.sizes
+
+    @property
+    def of_case(self) -> Array:
+        """Each case's pattern, as a position in `sizes`."""
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    @property
+    def cells(self) -> Array:
+        """Cases x variables: true where the value is missing."""
+        return np.repeat(self.missing.T, self.sizes, axis=1).T
+
+    @cached_property
+    def observed_together(self) -> Array:
+        """Variables x variables: the number of cases that observe both."""
+        observed = ~self.missing
+        return (observed.T * self.sizes.astype(float)) @ observed
+
+    def named(self, chosen: Array) -> tuple[Hashable, ...]:
+        """Return the names of the variables marked in `chosen`."""
+        return tuple(compress(self.names, chosen.tolist()))
+
+    def select(self, keep: Array) -> Self:
+        """Keep the patterns marked in `keep`."""
+        return replace(
+            self,
+            numbers=self.numbers[keep],
+            missing=self.missing[keep],
+            sizes=self.sizes[keep],
+            rows=self.rows[np.repeat(keep, self.sizes)],
+        )
+
+    def table(self, keep: Array | slice = slice(None)) -> pd.DataFrame:
+        """Return one row per pattern: its size and the variables it lacks."""
+        lacks = pd.Series([self.named(row) for row in self.missing[keep]], dtype=object)
+        table = pd.DataFrame({"n": self.sizes[keep], "missing": lacks})
+        return table.set_axis(pd.Index(self.numbers[keep], name="pattern"))
+
+    def caveats(self) -> tuple[str, ...]:
+        if not self.empty_rows:
+            return ()
+        return (f"Left out {counted(self.empty_rows, 'row')} with none of the analysed values.",)
+
+
+def _sort_equal_rows_together(missing: Array) -> tuple[Array, Array]:
+    """Return an order of the rows, and where in it each run of equal rows starts."""
+    # Sixteen variables to a word, because NumPy sorts 16-bit keys in linear time.
+    words = np.zeros((-(-missing.shape[1] // 16), len(missing)), dtype=np.uint16)
+    for j, column in enumerate(missing.T):
+        words[j // 16] |= column * np.uint16(1 << j % 16)
+    order = np.lexsort(words)
+    words = words.take(order, axis=1)
+    return order, np.flatnonzero(np.append(True, (words[:, 1:] != words[:, :-1]).any(axis=0)))
+
+
+def _ranges(starts: Array, lengths: Array) -> Array:
+    """Join the ranges start, start + 1, ... of the given lengths."""
+    offsets = starts - (np.cumsum(lengths) - lengths)
+    return np.repeat(offsets, lengths) + np.arange(lengths.sum())
+
+
+def describe_pattern(missing: tuple[Hashable, ...], *, most: int = 8) -> str:
+    """Say what a pattern lacks: "complete", or "lacks y1 and y3"."""
+    return f"lacks {listed(missing, most=most)}" if missing else "complete"
+
+
+def name_group(groups: pd.DataFrame, label: Hashable) -> str:
+    """Name a row of a table of groups for a sentence, with the variables it lacks if it has any."""
+    if "missing" not in groups:
+        return f"group {label}"
+    return f"group {label} ({describe_pattern(groups.at[label, 'missing'], most=4)})"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class MissingPatterns(Result):
+    """The missing-data patterns of a data set.
+
+    Attributes
+    ----------
+    table
+        One row per pattern, indexed by its number (1 is the largest), with its size `n` and the
+        tuple of variables that are `missing`.
+    numbers
+        The pattern number of every row of the data; 0 where nothing is observed.
+    """
+
+    table: pd.DataFrame
+    numbers: pd.Series
+
+    def _summary(self) -> list[str]:
+        shown = self.table.head(20)
+        return [
+            f"{counted(len(self.table), 'pattern')} among {counted(self.n, 'case')}",
+            *(
+                f"{number:>4}: {counted(size, 'case')}, {describe_pattern(missing)}"
+                for number, size, missing in shown.itertuples()
+            ),
+            *([f"and {len(self.table) - 20:,} smaller ones"] if len(self.table) > 20 else []),
+        ]
+
+
+def missing_patterns(data: Data) -> MissingPatterns:
+    """Group cases by the variables that they lack.
+
+    Columns may be of any type. Among patterns of one size, those that lack less come first.
+
+    Examples
+    --------
+    >>> from mcar_core import load_example
+    >>> missing_patterns(load_example("airquality"))
+    4 patterns among 153 cases
+       1: 111 cases, complete
+       2: 35 cases, lacks Ozone
+       3: 5 cases, lacks Solar.R
+       4: 2 cases, lacks Ozone and Solar.R
+    """
+    frame = as_frame(data)
+    patterns = Patterns.find(frame.isna().to_numpy(), frame.columns)
+    numbers = np.zeros(len(frame), dtype=int)
+    numbers[patterns.rows] = patterns.of_case + 1
+    return MissingPatterns(
+        table=patterns.table(),
+        numbers=pd.Series(numbers, index=frame.index, name="pattern"),
+        n=patterns.n,
+        caveats=patterns.caveats(),
+    )
