@@ -1,0 +1,137 @@
+"""Turn the raw columns of any format into a `Table`."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+
+import pandas as pd
+
+from mcar_core._progress import report
+from mcar_core._wording import listed
+from mcar_core.errors import DataError
+from mcar_core.reading._cells import Caution, RawColumn, RawTable, among, quoted, spread
+from mcar_core.reading._columns import ColumnReader, Context
+from mcar_core.reading._missing import Codes, MissingCodes
+from mcar_core.reading._notes import column_notes, totals_note
+from mcar_core.reading._numbers import MARK_NAMES, guess_decimal, looks_like_number
+from mcar_core.reading._options import ReadOptions
+from mcar_core.reading._selection import survey_metadata
+from mcar_core.reading._table import Table
+
+
+def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Table:
+    """Type every column, and gather the notes."""
+    if not raw.columns or not len(raw.rows):
+        raise DataError("The file has no cases or no variables. Check that it is the right file.")
+    names, name_notes = _distinct_names(raw.columns)
+    codes = _codes_by_column(missing_codes, names, raw.options)
+    options, number_notes = _with_decimal(raw)
+    context = Context(options, raw.rows, survey_metadata(names), cache(lambda: _uses_na(raw)))
+    values, columns = {}, {}
+    for j, (key, column) in enumerate(zip(names, raw.columns, strict=True)):
+        report("Reading the file", j / len(names))
+        reader = ColumnReader(key, column, codes[key], context, first=j == 0)
+        values[key], columns[key] = reader.read()
+    data = pd.DataFrame(values, copy=False)
+    declared = {key: c.declared_missing for key, c in zip(names, raw.columns, strict=True)}
+    notes = [*raw.notes, *name_notes, *number_notes, *_remarks(context)]
+    notes += column_notes(columns, declared) + totals_note(data, raw)
+    return Table(
+        data=data,
+        notes=tuple(map(str, notes)),
+        cautions=tuple(str(note) for note in notes if isinstance(note, Caution)),
+        name=name,
+        format=raw.format,
+        sheets=raw.sheets,
+        sheet=raw.sheet,
+        options=_completed(context),
+        columns=columns,
+        file_rows=raw.rows,
+    )
+
+
+def _distinct_names(columns: list[RawColumn]) -> tuple[list[str], list[str]]:
+    written = [unicodedata.normalize("NFC", " ".join(column.name.split())) for column in columns]
+    taken, uses = set(written), Counter[str]()
+    names, changed = [], []
+    for j, original in enumerate(written):
+        name = stem = original or f"Column {j + 1}"
+        uses[stem] += 1
+        if uses[stem] > 1 or not original:
+            while name in taken:
+                uses[stem] = max(uses[stem], 2)
+                name = f"{stem} ({uses[stem]})"
+                uses[stem] += name in taken
+            taken.add(name)
+            changed.append(name)
+        names.append(name)
+    note = f"Columns with a blank or repeated name were named {listed(changed)}."
+    return names, [note] if changed and any(written) else []
+
+
+def _codes_by_column(
+    missing_codes: MissingCodes | None, names: list[str], options: ReadOptions
+) -> dict[str, Codes]:
+    keyed = missing_codes if isinstance(missing_codes, Mapping) else {}
+    asked = dict.fromkeys([*keyed, *options.roles, *options.orders])
+    if unknown := [name for name in asked if name not in names]:
+        raise DataError(
+            f"A role, an order or missing codes were given for {listed(unknown)}, but there is no "
+            f"such column. Choose from {listed(names, most=20)}.",
+            columns=unknown,
+        )
+    if missing_codes is None or isinstance(missing_codes, Mapping):
+        return {name: Codes.of(keyed.get(name, ())) for name in names}
+    return dict.fromkeys(names, Codes.of(missing_codes))
+
+
+def _with_decimal(raw: RawTable) -> tuple[ReadOptions, list[str]]:
+    text = [c.text for c in raw.columns if c.text is not None and c.levels is None]
+    decimal, doubtful = guess_decimal(text, raw.options)
+    notes: list[str] = []
+    if doubtful:
+        mark = doubtful[-4]
+        meaning = "decimal" if mark == decimal else "thousands"
+        notes.append(
+            Caution(
+                f"The {MARK_NAMES[mark]} in numbers such as {quoted(doubtful)} could be a decimal "
+                f"mark or a thousands mark. It was read as a {meaning} mark; if that is wrong, set "
+                "the decimal mark."
+            )
+        )
+    elif decimal == ",":
+        notes.append("Numbers were read with a decimal comma.")
+    applies = raw.options.header_row is not None or decimal == ","
+    return replace(raw.options, decimal=decimal if applies else raw.options.decimal), notes
+
+
+def _uses_na(raw: RawTable) -> bool:
+    """Say whether the file writes NA for a missing number."""
+    return any(
+        among(column.text, ["NA"]).any()
+        and (
+            any(map(looks_like_number, spread(column.text, 20).to_pylist()))
+            or (column.numbers is not None and pd.notna(column.numbers).any())
+        )
+        for column in raw.columns
+        if column.text is not None
+    )
+
+
+def _remarks(context: Context) -> list[str]:
+    return [
+        type(sentence)(sentence.replace("{}", listed(names), 1))
+        for sentence, names in context.remarks.items()
+    ]
+
+
+def _completed(context: Context) -> ReadOptions:
+    options = context.options
+    return replace(
+        options,
+        thousands=options.thousands or next((m for m in ",. '" if m in context.thousands), None),
+        day_first=next(iter(context.day_first), options.day_first),
+        missing_tokens=options.tokens,
+    )

@@ -1,0 +1,85 @@
+"""Bytes to text."""
+
+import codecs
+import re
+
+from mcar_core.errors import DataError
+from mcar_core.reading._cells import Caution
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
+_OTHER_SCRIPTS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
+_EAST_ASIAN = ["cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1e]")
+_SAMPLE = 100_000
+
+
+def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
+    """Return the text with "\\n" between lines, its encoding, and a note if that is a guess."""
+    marked = encoding or _marked_encoding(content)
+    used = marked or _legacy_encoding(content)
+    try:
+        text = content.decode(used)
+    except (LookupError, ValueError):
+        raise DataError(
+            f"The file cannot be read as {used} text. Choose another encoding, or save the file "
+            "again as CSV (UTF-8)."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text or len(_CONTROL.findall(text[:_SAMPLE])) > 0.01 * len(text[:_SAMPLE]):
+        raise DataError(
+            "The file is damaged, or is not in a format that can be read. Save the data as CSV, "
+            "Excel, SPSS, Stata, SAS, R or Parquet."
+        )
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    guess = (
+        f"The file does not state its encoding. If letters look wrong as {used}, choose another."
+    )
+    return text, used, [] if marked else [Caution(guess)]
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    head = content[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if content.isascii() or _decoded(content, "utf-8") else None
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _legacy_encoding(content: bytes) -> str:
+    first = re.search(rb"[\x80-\xff]", content)
+    start = max(first.start() - 100, 0) if first else 0
+    cells = re.split(rb"[\r\n\t,;]", content[start : start + _SAMPLE])
+    sample = b" ".join(cell for cell in cells[:-1] or cells if not cell.isascii())
+    # Accented letters stand alone among plain ones; other scripts come in runs.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}|(?:[\x81-\x9f][\x40-\xfc]){2,}", sample)))
+    if in_runs > len(re.findall(rb"[\x80-\xff]", sample)) / 2:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS + _EAST_ASIAN).best()
+        if best and _decoded(content, best.encoding):
+            return best.encoding
+    usable = [encoding for encoding in _LATIN if _decoded(content, encoding)]
+    return min(usable, key=lambda encoding: _oddities(sample.decode(encoding)))
+
+
+def _oddities(text: str) -> int:
+    """Count the signs and capitals inside words, where a wrong encoding puts them."""
+    inside = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
+    return sum(not (letter.islower() or letter in "’´–—\xa0") for letter in inside)

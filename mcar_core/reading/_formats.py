@@ -1,0 +1,90 @@
+"""Tell a file's format from its content, and unpack it if it is compressed."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+
+from mcar_core.errors import DataError
+from mcar_core.reading._limits import check_unpacked
+
+TEXT, XLSX, XLS, ODS = "delimited text", "Excel (xlsx)", "Excel (xls)", "OpenDocument (ods)"
+SAV, POR, DTA = "SPSS (sav)", "SPSS portable (por)", "Stata (dta)"
+SAS, XPT, R, PARQUET = "SAS (sas7bdat)", "SAS transport (xpt)", "R data", "Parquet"
+
+FORMAT_OF_SUFFIX = {
+    **dict.fromkeys((".csv", ".tsv", ".tab", ".txt"), TEXT),
+    **dict.fromkeys((".rds", ".rda", ".rdata"), R),
+    **{".xlsx": XLSX, ".xlsm": XLSX, ".xls": XLS, ".ods": ODS, ".parquet": PARQUET},
+    **{".sav": SAV, ".zsav": SAV, ".por": POR, ".dta": DTA, ".sas7bdat": SAS, ".xpt": XPT},
+}
+
+_SIGNATURES = {
+    rb"\$FL[23]": SAV,
+    rb".{40}ASCII SPSS PORT FILE": POR,
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00": DTA,
+    rb"\x00{12}\xc2\xea\x81\x60": SAS,
+    rb"HEADER RECORD\*{7}LIB": XPT,
+    rb"RD[XAB][23]\r?\n|[XB]\n(\x00\x00\x00[\x02\x03]|[\x02\x03]\x00)|A\n[23]\n\d{6}\n\d{6}\n": R,
+    rb"PAR1[\x00-\x1f]": PARQUET,
+}
+_COMPRESSED = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
+_DOCUMENTS = rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a"
+_CHUNK = 1 << 22
+_ENCRYPTED = "The file is protected by a password. Save a copy without the password, and read that."
+
+
+def unpacked(content: bytes) -> bytes:
+    """Undo gzip, bzip2 or xz compression, measuring the result before keeping any of it."""
+    for signature, opener in _COMPRESSED.items():
+        if re.match(signature, content):
+            with opener(io.BytesIO(content)) as stream:  # type: ignore[operator]
+                size = 0
+                while chunk := stream.read(_CHUNK):
+                    size += len(chunk)
+                    check_unpacked(size)
+                stream.seek(0)
+                return stream.read()
+    return content
+
+
+def detect_format(content: bytes) -> str:
+    """Name the format; whatever has no known signature is taken for text."""
+    head = content[:200]
+    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _zipped_format(content)
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        if "EncryptedPackage".encode("utf-16-le") in content:
+            raise encrypted()
+        return XLS
+    if head[8:17] == b"ENCRYPTED" or re.match(rb"PARE[\x00-\x1f]", head):
+        raise encrypted()
+    if re.match(_DOCUMENTS, head):
+        raise DataError("The file is a PDF or a picture, not a data file. Save the data as CSV.")
+    return next((name for sign, name in _SIGNATURES.items() if re.match(sign, head, re.S)), TEXT)
+
+
+def encrypted() -> DataError:
+    """Make the error for a file that needs a password."""
+    return DataError(_ENCRYPTED)
+
+
+def _zipped_format(content: bytes) -> str:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        parts = archive.infolist()
+        check_unpacked(sum(part.file_size for part in parts))
+        names = set(archive.namelist())
+        if any(part.flag_bits & 1 for part in parts):
+            raise encrypted()
+        if "xl/workbook.xml" in names:
+            return XLSX
+        if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):
+            if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+                raise encrypted()
+            return ODS
+    raise DataError(
+        "The file is a zip archive or a kind of document that cannot be read. Unzip it, or save "
+        "the data as xlsx or CSV."
+    )

@@ -1,0 +1,56 @@
+"""The largest files that are read."""
+
+from mcar_core.errors import DataError
+
+MAX_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 1_500_000_000
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 10_000
+MAX_CELLS = 100_000_000
+# A spreadsheet's cell takes several times the memory of any other format's.
+MAX_SHEET_CELLS = 20_000_000
+
+_REMEDY = "Save only the cases and variables you need, and read that file."
+
+
+class TooLargeError(DataError):
+    """A file that is past one of the limits."""
+
+
+def check_bytes(size: int) -> None:
+    """Refuse a file of too many bytes."""
+    if size > MAX_BYTES:
+        raise TooLargeError(
+            f"The file is larger than the limit of {MAX_BYTES / 1e6:,.0f} MB. {_REMEDY}"
+        )
+
+
+def check_unpacked(size: int) -> None:
+    """Refuse a compressed file that unpacks to too many bytes."""
+    if size > MAX_UNPACKED_BYTES:
+        raise TooLargeError(
+            f"The file unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. "
+            + _REMEDY
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    """Refuse a table of too many rows, columns or cells."""
+    for count, limit, noun in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise TooLargeError(f"The file has more than the limit of {limit:,} {noun}. {_REMEDY}")
+
+
+def check_sheet(rows: int, columns: int) -> None:
+    """Refuse a sheet whose values span too large a range."""
+    if rows * columns > MAX_SHEET_CELLS:
+        raise TooLargeError(
+            f"A sheet spans {rows:,} rows and {columns:,} columns, more than the limit of "
+            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cells far from the data, or save the "
+            "sheet as CSV."
+        )
+    check_shape(rows, columns)

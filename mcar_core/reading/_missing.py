@@ -1,0 +1,150 @@
+"""Missing-value tokens and codes: those that are given, and those that are suspected."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from mcar_core.errors import DataError
+from mcar_core.reading._cells import among, matching, number_text, spread
+
+Code = float | str
+MissingCodes = Iterable[Code] | Mapping[str, Iterable[Code]]
+
+_LONG_CODES = [
+    *(float(d * n + last) for n in range(1, 9) for d, last in ("99", "98", "97", "88", "77", "66")),
+    *(99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99),
+]
+_SHORT_CODES = [7.0, 8.0, 9.0]
+_NO_ANSWER = re.compile(
+    r"\b(refus\w*|declin\w*|missing|skipped|unknown|don.?t know|do not know|no (answer|response)"
+    r"|not (applicable|asked|answered|ascertained)|inapplicable|prefer not|keine angabe"
+    r"|wei(ß|ss) nicht|ne sait pas|no sabe)\b|^(dk|n/?a|iap)$",
+    re.I,
+)
+
+
+@dataclass(frozen=True)
+class Codes:
+    """The missing codes of one column: as written, and as numbers where they are numbers."""
+
+    words: tuple[str, ...]
+    numbers: tuple[float, ...]
+
+    @classmethod
+    def of(cls, codes: Iterable[Code] | Code) -> "Codes":
+        """Sort the user's codes."""
+        words, numbers = [], []
+        for code in (
+            codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+        ):
+            word = code.strip() if isinstance(code, str) else _code_text(code)
+            words.append(word)
+            if re.fullmatch(r"[-+−]?(([0-9]+[.,]?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)", word, re.I):
+                numbers.append(float(word.replace(",", ".").replace("−", "-")))
+        return cls(tuple(words), tuple(numbers))
+
+    def in_text(self, text: pa.Array) -> np.ndarray:
+        """Flag the cells that are written as one of the codes, in either letter case."""
+        if not self.words:
+            return np.zeros(len(text), bool)
+        forms = (str, str.lower, str.upper, str.capitalize)
+        return among(text, {form(word) for word in self.words if word for form in forms})
+
+    def in_numbers(self, values: np.ndarray) -> np.ndarray:
+        """Flag the values that equal a code, also as it is stored in single precision."""
+        with np.errstate(over="ignore"):
+            single = [float(np.float32(x)) for x in self.numbers if x != np.floor(x)]
+        return np.isin(values, [*self.numbers, *single])
+
+
+def _code_text(code: object) -> str:
+    try:
+        return number_text(code)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        raise DataError("Each missing code must be a number or a piece of text.") from None
+
+
+def token_cells(text: pa.Array, tokens: Sequence[str]) -> np.ndarray:
+    """Flag the cells that are missing tokens, in any of their usual spellings."""
+    forms = (str, str.lower, str.upper, str.capitalize)
+    return among(text, {form(token.strip()) for token in tokens for form in forms} - {""})
+
+
+def tokens_that_are_answers(
+    text: pa.Array, found: Iterable[str], *, na_elsewhere: bool
+) -> list[str]:
+    """Pick the tokens that, among these answers, are answers too.
+
+    They are "-" beside "+", "NA" among two-letter codes (Namibia, North America) in a file that
+    does not use it for missing numbers, and "Na" and "Nan" (sodium, a name).
+    """
+    answers = [token for token in found if token in ("Na", "Nan")]
+    answers += [token for token in found if token in ("-", "--") and among(text, ["+"]).any()]
+    if "NA" in found and not na_elsewhere:
+        cells = spread(text)
+        if matching(cells, "[A-Z]{2}").all() and len(cells.unique()) > 2:
+            answers.append("NA")
+    return answers
+
+
+def means_no_answer(label: str) -> bool:
+    """Say whether an answer or a value label reads like "Refused" or "Don't know"."""
+    return len(label) < 60 and bool(_NO_ANSWER.search(label))
+
+
+def suspected_numbers(values: np.ndarray, labels: Mapping[float, str]) -> dict[float | str, int]:
+    """Count the customary codes that lie apart from the other values, or are labelled as codes.
+
+    >>> suspected_numbers(np.array([1.0, 2, 3, 4, 5, 9, -99]), {})
+    {-99: 1, 9: 1}
+    """
+    values = values[np.isfinite(values)]
+    codes = {code for code, label in labels.items() if means_no_answer(label)}
+    size = np.abs(values)
+    candidates = np.flatnonzero((size >= 66) & (np.round(size, 2) == size))
+    candidates = candidates[np.isin(size[candidates], _LONG_CODES)]
+    rest = np.delete(values, candidates)
+    if len(rest):
+        codes |= _long_codes(values[candidates], rest) | _short_codes(rest)
+    counts = {code: int((values == code).sum()) for code in sorted(codes)}
+    return {int(c) if c == int(c) else float(c): count for c, count in counts.items() if count}
+
+
+def _long_codes(candidates: np.ndarray, rest: np.ndarray) -> set[float]:
+    positive = rest[rest >= 0]
+    low, high = float(rest.min()), float(rest.max())
+    found = set()
+    for code, count in zip(*np.unique(candidates, return_counts=True), strict=True):
+        gap = max(low - code, code - high)
+        apart = gap > max((high - low) * (0.5 if count == 1 else 0.1), 2)
+        only_negative = code < 0 and len(positive) == len(rest)
+        if apart or only_negative or _is_spike(code, count, rest):
+            found.add(float(code))
+    return found
+
+
+def _is_spike(code: float, count: int, rest: np.ndarray) -> bool:
+    """Say whether a run of nines inside the range is far more common than any value near it."""
+    if count < 3 or set(number_text(abs(code))) != {"9"}:
+        return False
+    near = rest[np.abs(rest - code) < abs(code) / 2]
+    return bool(count >= 4 * np.unique(near, return_counts=True)[1].max(initial=0))
+
+
+def _short_codes(values: np.ndarray) -> set[float]:
+    found: set[float] = set()
+    negative, rest = values[values < 0], values[values >= 0]
+    if len(negative) and len(rest) and np.isin(negative, np.arange(-9.0, 0)).all():
+        # A scale that runs through zero, such as -3 to 3, has no gap there and is balanced.
+        balanced = negative.max() == -1 and rest.min() <= 1 and rest.max() <= -3 * negative.min()
+        if not balanced and len(np.unique(negative)) <= 3:
+            found |= set(negative.tolist())
+    if len(rest) and rest.max() in _SHORT_CODES and (rest == np.round(rest)).all():
+        seen = np.unique(rest)
+        gaps = np.flatnonzero(np.diff(seen) > 1)
+        if len(gaps) == 1 and gaps[0] > 0 and seen[gaps[0] + 1] in _SHORT_CODES:
+            found |= set(seen[gaps[0] + 1 :].tolist())
+    return found

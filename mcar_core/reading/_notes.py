@@ -1,0 +1,74 @@
+"""Sentences about what the columns hold."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from mcar_core._wording import counted, listed
+from mcar_core.reading._cells import Caution, RawTable, quoted
+from mcar_core.reading._table import Column, stray_sentence
+
+_MOST_COLUMNS = 10
+
+
+def column_notes(
+    columns: Mapping[str, Column], declared: Mapping[str, dict[str, int]]
+) -> list[str]:
+    """Say what was read as missing, what may be missing, and what does not fit its column."""
+    notes: list[str] = []
+    tokens: Counter[str] = Counter()
+    for name, column in columns.items():
+        tokens.update(Counter(column.missing) - Counter(declared[name]))
+    if tokens:
+        parts = (
+            f"{quoted(token) if token else 'blank'} ({counted(count, 'cell')})"
+            for token, count in tokens.most_common()
+        )
+        notes.append(f"Read as missing: {listed(parts, most=20)}.")
+    if own := _by_column(declared):
+        notes.append(f"The file's own missing codes were read as missing: {own}.")
+    if suspects := _by_column({name: c.suspected_codes for name, c in columns.items()}):
+        notes.append(
+            Caution(
+                f"These look like missing-value codes, but were kept as values: {suspects}. If "
+                "they mean missing, list them among the missing codes."
+            )
+        )
+    faulty = [name for name, column in columns.items() if column.stray_values]
+    notes += [Caution(stray_sentence(name, columns[name])) for name in faulty[:_MOST_COLUMNS]]
+    if others := faulty[_MOST_COLUMNS:]:
+        notes.append(Caution(f"There are also values that do not fit in {listed(others)}."))
+    return notes
+
+
+def totals_note(data: pd.DataFrame, raw: RawTable) -> list[str]:
+    """Point out a last row that holds the sums or the means of the others, without a label."""
+    if raw.options.last_data_row is None or len(data) < 6:
+        return []
+    agrees = []
+    for _, column in data.select_dtypes(float).iloc[:, :20].items():
+        last, others = column.iloc[-1], column.to_numpy()[:-1]
+        others = others[np.abs(others) < 1e150]
+        if np.isfinite(last) and len(others) and np.ptp(others) > 0:
+            agrees.append(np.isclose(last, [others.sum(), others.mean()], rtol=1e-4, atol=0).any())
+    if sum(agrees) < max(2, len(agrees) / 2):
+        return []
+    return [
+        Caution(
+            f"Row {raw.rows[-1]} holds the totals or means of the rows above it. If it is not a "
+            "case, delete it or set the last data row."
+        )
+    ]
+
+
+def _by_column(counts: Mapping[str, Mapping]) -> str:
+    parts = [
+        f"{listed(f'{code} ({count:,})' for code, count in codes.items())} in {name}"
+        for name, codes in counts.items()
+        if codes
+    ]
+    if len(parts) > _MOST_COLUMNS:
+        parts[_MOST_COLUMNS:] = [f"others in {counted(len(parts) - _MOST_COLUMNS, 'more column')}"]
+    return "; ".join(parts)

@@ -1,0 +1,161 @@
+"""Numbers as people write them: decimal commas, thousands marks, percent and currency signs."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcar_core.reading._cells import among, flags, matching, spread, tally
+from mcar_core.reading._options import ReadOptions
+
+OTHER_MARK = {".": ",", ",": "."}
+MARK_NAMES = {".": "point", ",": "comma", " ": "space", "'": "apostrophe"}
+
+_SPACE = "[ \xa0\u2009\u202f]"
+_CURRENCY = r"(?:US|AU|CA|NZ|HK|[ACR])?\$|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|zł|kr"
+_UNIT = f"%|{_CURRENCY}"
+_EXPONENT = "(?:[eE][-+]?[0-9]+)?"
+_AMBIGUOUS = "[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_ANY_NUMBER = re.compile(
+    rf"'?[-+−–(]?(?:(?:{_UNIT}){_SPACE}?)?[-−]?"
+    rf"(?:[0-9]{{1,3}}(?:(?:[.,'’]|{_SPACE})[0-9]{{3}})+(?:[.,][0-9]+)?"
+    rf"|[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+|(?i:inf(?:inity)?)){_EXPONENT}(?:{_SPACE}?(?:{_UNIT}))?\)?"
+)
+
+
+@dataclass
+class Numbers:
+    """A column read as numbers.
+
+    Attributes
+    ----------
+    values
+        NaN where a cell is blank or not a number.
+    units
+        Each cell's percent or currency sign, if any cell has one.
+    grouped
+        A cell with each of the thousands marks that occur.
+    """
+
+    values: np.ndarray
+    decimal: str
+    units: pa.Array | None = None
+    grouped: dict[str, str] = field(default_factory=dict)
+
+
+def looks_like_number(cell: str) -> bool:
+    """Say whether a cell is a number under some convention."""
+    return bool(_ANY_NUMBER.fullmatch(cell))
+
+
+def guess_decimal(columns: list[pa.Array], options: ReadOptions) -> tuple[str, str | None]:
+    """Return the file's decimal mark and, if it is in doubt, a cell that can be read both ways."""
+    if options.decimal or options.thousands in OTHER_MARK:
+        return options.decimal or OTHER_MARK[str(options.thousands)], None
+    votes: Counter[str] = Counter()
+    doubtful: list[pa.Array] = []
+    for column in columns:
+        cells = _bare(spread(column, 300))[0]
+        point, comma = (matching(cells, _pattern(mark, OTHER_MARK[mark])) for mark in ".,")
+        if (point | comma).sum() > len(cells) / 4:
+            votes.update({".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())})
+            doubtful += [cells] if matching(cells, _AMBIGUOUS).any() else []
+    if votes.total():
+        return max(".,", key=votes.__getitem__), None
+    return _likelier_decimal(doubtful[0], options.separator) if doubtful else (".", None)
+
+
+def _likelier_decimal(cells: pa.Array, separator: str | None) -> tuple[str, str | None]:
+    example = cells.filter(matching(cells, _AMBIGUOUS))[0].as_py()
+    mark = example[-4]
+    if separator == ",":
+        return ".", example if mark == "," else None
+    # Beside 987, the cell 1.234 is more likely to be the next thousand than a fraction.
+    hundreds = matching(cells, "-?[0-9]{3}").any()
+    return OTHER_MARK[mark] if hundreds else mark, example
+
+
+def parse_numbers(text: pa.Array, decimal: str, thousands: str | None) -> Numbers:
+    """Read cells with the file's marks, or with the other decimal mark if only that one fits."""
+    plain = _plain(text, decimal)
+    if plain is not None:
+        return Numbers(plain, decimal)
+    cells, units = _bare(text)
+    grouping = OTHER_MARK[decimal] if thousands in (None, OTHER_MARK[decimal]) else ""
+    fits = matching(cells, _pattern(decimal, grouping))
+    if (~fits & flags(pc.not_equal(cells, ""))).any():
+        other = matching(cells, _pattern(OTHER_MARK[decimal], decimal))
+        if (other & ~fits).any() and not (fits & ~other).any():
+            decimal, grouping, fits = OTHER_MARK[decimal], decimal, other
+    cells, grouped = pc.if_else(fits, cells, ""), {}
+    for mark in filter(None, (grouping, " ", "'")):
+        if (marked := flags(pc.match_substring(cells, mark))).any():
+            grouped[mark] = text[int(marked.argmax())].as_py()
+            cells = pc.replace_substring(cells, mark, "")
+    return Numbers(_cast(cells, decimal), decimal, units, grouped)
+
+
+def odd_units(numbers: Numbers, counted: np.ndarray) -> tuple[str, np.ndarray]:
+    """Return the sign that most of the `counted` cells carry, and flag those that disagree."""
+    if numbers.units is None:
+        return "", np.zeros(len(counted), bool)
+    counted = counted & (numbers.values != 0)
+    counts = tally(numbers.units.filter(counted))
+    # A bare amount agrees with any currency, but 0.5 among percentages may mean 50%.
+    neutral = [] if "%" in counts else [""]
+    usual = max(
+        (unit for unit in counts if unit not in neutral), key=counts.__getitem__, default=""
+    )
+    return usual, counted & ~among(numbers.units, [usual, *neutral])
+
+
+def _plain(text: pa.Array, decimal: str) -> np.ndarray | None:
+    """Convert a column that holds nothing but bare numbers; None for any other."""
+    if decimal == "," and pc.any(pc.match_substring(text, ".")).as_py():
+        return None
+    try:
+        _cast(text[:100], decimal)
+        values = _cast(text, decimal)
+    except pa.ArrowInvalid:
+        return None
+    return values if np.isnan(values).sum() == flags(pc.equal(text, "")).sum() else None
+
+
+def _cast(text: pa.Array, decimal: str) -> np.ndarray:
+    if decimal == ",":
+        text = pc.replace_substring(text, ",", ".")
+    cells = pc.if_else(pc.equal(text, ""), pa.scalar(None, pa.string()), text)
+    return cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+
+
+def _pattern(decimal: str, grouping: str) -> str:
+    point = re.escape(decimal)
+    wholes = ["[0-9]+"]
+    for mark in map(re.escape, filter(None, (grouping, " ", "'"))):
+        wholes.append(f"[1-9][0-9]{{0,2}}(?:{mark}[0-9]{{3}})+".replace("\\ ", " "))
+    if grouping == ",":
+        wholes.append("[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}")  # lakhs and crores
+    digits = f"(?:{'|'.join(wholes)})(?:{point}[0-9]*)?|{point}[0-9]+"
+    return f"[-+]?(?:(?:{digits}){_EXPONENT}|(?i:inf(?:inity)?))"
+
+
+def _bare(text: pa.Array) -> tuple[pa.Array, pa.Array | None]:
+    """Strip what surrounds the digits, and return each cell's percent or currency sign too."""
+    if matching(text, "[-+0-9.,eE]*").all():
+        return text, None
+    for pattern, replacement in (
+        (_SPACE, " "),
+        ("[−–]", "-"),
+        ("’", "'"),
+        ("""^'([^']*)'?$|^="(.*)"$""", r"\1\2"),
+        (r"^\(([^-+]*[0-9][^-+]*)\)$", r"-\1"),
+    ):
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    if not pc.any(pc.match_substring_regex(text, _UNIT)).as_py():
+        return text, None
+    units = pc.struct_field(pc.extract_regex(text, f"(?P<unit>{_UNIT})"), "unit").fill_null("")
+    ends = f"^([-+]?)(?:{_UNIT}) ?([-+0-9.,].*)$|^(.*[0-9.]) ?(?:{_UNIT})$"
+    return pc.replace_substring_regex(text, ends, r"\1\2\3"), units
