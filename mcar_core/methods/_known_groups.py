@@ -10,7 +10,7 @@ from pandas.api.types import is_list_like
 
 from mcar_core._checks import as_frame, check_columns
 from mcar_core._types import Array, Data
-from mcar_core._wording import counted
+from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 
 By: TypeAlias = Hashable | Iterable[Any]
@@ -67,10 +67,33 @@ def known_groups(data: Data, by: By) -> KnownGroups:
     return KnownGroups(
         frame=frame.iloc[rows] if unlabelled else frame,
         codes=codes[rows],
-        labels=pd.Index(names.tolist(), name="group", tupleize_cols=False),
+        labels=pd.Index([_plain(name) for name in names], name="group", tupleize_cols=False),
         rows=rows,
         caveats=(caveat,) if unlabelled else (),
     )
+
+
+def observed_cases(known: KnownGroups, values: Array) -> tuple[list[Array], list[str]]:
+    """Return each group's cases that have any value observed, and say what was left out."""
+    samples = [sample[~np.isnan(sample).all(axis=1)] for sample in known.split(values)]
+    caveats = list(known.caveats)
+    if empty := len(values) - sum(map(len, samples)):
+        caveats.append(f"Left out: {counted(empty, 'case')} with nothing observed.")
+    return samples, caveats
+
+
+def named_groups(labels: pd.Index) -> str:
+    """Name groups in a sentence.
+
+    >>> named_groups(pd.Index(["a"])), named_groups(pd.Index([1, 2]))
+    ('group a', 'groups 1 and 2')
+    """
+    return f"group{'s' if len(labels) > 1 else ''} {listed(labels)}"
+
+
+def _plain(label: Any) -> Any:
+    """Write 2.0 as 2: one missing label turns a column of whole numbers into floats."""
+    return int(label) if isinstance(label, float) and label.is_integer() else label
 
 
 def _take_labels(frame: pd.DataFrame, by: Any) -> tuple[pd.DataFrame, pd.Series]:
