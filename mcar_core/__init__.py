@@ -1,13 +1,53 @@
-"""MCAR Lab: missing-data patterns, and tests of whether values are missing completely at random."""
+"""MCAR Lab: missing-data patterns, and tests of whether values are missing completely at random.
+
+The public API is the names listed here and in `mcar_core.reading` and `mcar_core.simulation`.
+"""
 
 from mcar_core._version import __version__
 from mcar_core.datasets import load_example
+from mcar_core.diagnosis.associations import missingness_associations
+from mcar_core.diagnosis.diagnose import diagnose
+from mcar_core.diagnosis.elimination import eliminate_groups
+from mcar_core.diagnosis.false_alarms import false_alarm_check
 from mcar_core.errors import DataError
 from mcar_core.estimation.estimates import ml_estimates
 from mcar_core.estimation.imputation import impute
 from mcar_core.methods.anderson_darling import anderson_darling_test
+from mcar_core.methods.box_m import box_m_test
+from mcar_core.methods.homoscedasticity import homoscedasticity_test
 from mcar_core.methods.jamshidian_jalal import jamshidian_jalal_test
 from mcar_core.methods.kim_bentler import kim_bentler_test
 from mcar_core.methods.little import little_test
+from mcar_core.methods.monotone import monotone_covariance_test
 from mcar_core.methods.neyman import neyman_test
+from mcar_core.methods.permutation import permutation_test
+from mcar_core.methods.variance import variance_test
+from mcar_core.methods.variance_table import variance_table
 from mcar_core.patterns import missing_patterns
+from mcar_core.reading import ReadOptions, read_table
+
+__all__ = [
+    "DataError",
+    "ReadOptions",
+    "__version__",
+    "anderson_darling_test",
+    "box_m_test",
+    "diagnose",
+    "eliminate_groups",
+    "false_alarm_check",
+    "homoscedasticity_test",
+    "impute",
+    "jamshidian_jalal_test",
+    "kim_bentler_test",
+    "little_test",
+    "load_example",
+    "missing_patterns",
+    "missingness_associations",
+    "ml_estimates",
+    "monotone_covariance_test",
+    "neyman_test",
+    "permutation_test",
+    "read_table",
+    "variance_table",
+    "variance_test",
+]

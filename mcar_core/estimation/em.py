@@ -101,6 +101,18 @@ def fit(
     )
 
 
+def check_not_collinear(cases: Cases) -> None:
+    """Refuse collinear variables, for a method that needs no estimates of its own."""
+    complete = cases.values[np.repeat(~cases.patterns.missing.any(axis=1), cases.patterns.sizes)]
+    if len(complete) > cases.p and np.linalg.eigvalsh(np.cov(complete.T))[0] > SINGULAR:
+        return
+    try:
+        fit_mean(cases, tolerance=1e-3, max_iterations=200)
+    except DataError as error:
+        if isinstance(error, CollinearError):
+            raise
+
+
 def _settled(change: float, tolerance: float) -> float:
     return float(np.clip(np.log(change) / min(np.log(tolerance), -1), 0, 1))
 

@@ -54,6 +54,11 @@ class LinearImputer:
         # Equation 7's noise, e[m] - S[m, o] inv(S[o, o]) e[o], equals C (K e)[m].
         return predicted.T, covariances, self.residuals @ precision
 
+    @property
+    def predicted(self) -> Array:
+        """Cases x variables, with the predictions in the gaps."""
+        return self._prepared[0].T
+
     def draw(self, count: int, rng: np.random.Generator) -> Array:
         predicted, factors, donors = self._prepared
         completed = np.repeat(predicted[None], count, axis=0)

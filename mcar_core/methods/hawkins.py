@@ -103,6 +103,11 @@ class HomoscedasticityResult(Result):
         if self.decision == "non-normal":
             return "Evidence that the data are not normal, but none that the covariances differ."
         if self.decision == "no evidence":
+            if self.method == "auto" and self.nonparametric.pvalue < self.alpha:
+                return (
+                    "The sequence stops at the Hawkins test, with no evidence that the covariances "
+                    "differ. The non-parametric test, taken alone, does find a difference."
+                )
             return "No evidence that the groups' covariances differ."
         proviso = ", provided that the data are normal" if self.method == "hawkins" else ""
         return f"Evidence that the groups' covariances differ{proviso}."

@@ -1,0 +1,176 @@
+"""What goes with missingness: cases that lack a variable against cases that have it."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special, stats
+
+from mcar_core import _progress
+from mcar_core._checks import as_frame, as_numbers, holds_numbers
+from mcar_core._result import Result
+from mcar_core._types import Array, Data
+from mcar_core._wording import counted, p_equals
+from mcar_core.errors import DataError
+from mcar_core.methods._pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
+
+_FEWEST = 5
+_FEWEST_IF_CONSTANT = 20
+_MOST_LEVELS = 30
+_TABLE_DRAWS = 9999
+_ROWS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Associations(Result):
+    """One row of `table` for each incomplete variable (`missing`) and each `other` variable.
+
+    Numbers get Welch's t (`statistic`, `df`) and Cohen's d as the `effect`; categories get
+    Pearson's chi-square and Cramér's V. `adjusted` is Holm's p-value over the whole table.
+    `untestable` is empty, or says why a row has no test.
+    """
+
+    table: pd.DataFrame
+
+    def _summary(self) -> list[str]:
+        return [
+            f"{counted(self.table['adjusted'].count(), 'comparison')}; the clearest:",
+            *(
+                f"{row.other} by whether {row.missing} is missing: effect {row.effect:.2f}, "
+                f"adjusted {p_equals(row.adjusted)}"
+                for row in self.table.dropna(subset="pvalue").nsmallest(5, "pvalue").itertuples()
+            ),
+        ]
+
+
+def missingness_associations(data: Data) -> Associations:
+    """Compare the cases that lack each variable with those that have it, on every other column.
+
+    Columns may be numbers or categories. The comparisons describe the data: Welch's test is liberal
+    where few cases lack a variable and the other is skewed, so judge MCAR by `diagnose`.
+
+    Examples
+    --------
+    >>> from mcar_core import load_example
+    >>> table = missingness_associations(load_example("airquality")).table
+    >>> table.nsmallest(1, "pvalue")[["missing", "other"]].to_numpy().tolist()
+    [['Ozone', 'Month']]
+    """
+    frame = as_frame(data).dropna(how="all")
+    missing = frame.isna()
+    missing = missing.loc[:, missing.any() & ~missing.all()]
+    if missing.columns.empty or frame.shape[1] < 2:
+        raise DataError(
+            "There is nothing to compare. Choose at least two variables, one with missing values."
+        )
+    numeric = [name for name, column in frame.items() if holds_numbers(column)]
+    parts = [_compare_numbers(missing, frame[numeric])] if numeric else []
+    for done, name in enumerate(categories := frame.columns.drop(numeric)):
+        _progress.report("Comparing categories", done / len(categories))
+        parts.append(pd.DataFrame([_compare_levels(missing[j], frame[name]) for j in missing]))
+    table = pd.concat(parts, ignore_index=True).query("missing != other").reset_index(drop=True)
+    table.loc[table["untestable"] != "", ["effect", "statistic", "df", "pvalue"]] = np.nan
+    table["adjusted"] = holm(table["pvalue"].to_numpy())
+    return Associations(table=table, n=len(frame))
+
+
+def cross_table(lacks: pd.Series, column: pd.Series) -> pd.DataFrame:
+    """Count a column's categories among the cases that lack a variable and those that have it."""
+    codes, levels = pd.factorize(column, sort=True)
+    sides = {"lack it": lacks.to_numpy(), "have it": ~lacks.to_numpy()}
+    counts = {
+        name: np.bincount(codes[side & (codes >= 0)], minlength=len(levels))
+        for name, side in sides.items()
+    }
+    return pd.DataFrame(counts, pd.Index(list(levels), name="category"))
+
+
+def _compare_numbers(missing: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFrame:
+    counts, means, variances = _moments(missing.to_numpy(), as_numbers(numbers))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = variances / counts
+        statistic = (means[0] - means[1]) / np.sqrt(errors.sum(axis=0))
+        df = errors.sum(axis=0) ** 2 / (errors**2 / (counts - 1)).sum(axis=0)
+        pooled = ((counts - 1) * variances).sum(axis=0) / (counts.sum(axis=0) - 2)
+        effect = (means[0] - means[1]) / np.sqrt(pooled)
+    constant = ~(variances > 1e-12)
+    reasons = _too_few(counts[0], counts[1])
+    flat = constant.all(axis=0) | (constant & (counts < _FEWEST_IF_CONSTANT)).any(axis=0)
+    columns = {
+        "kind": "number",
+        "n_missing": counts[0].astype(int),
+        "n_observed": counts[1].astype(int),
+        "effect": effect,
+        "statistic": statistic,
+        "df": df,
+        "pvalue": np.maximum(2 * special.stdtr(df, -np.abs(statistic)), TINY),
+        "untestable": np.where(flat & (reasons == ""), "the values compared do not vary", reasons),
+    }
+    pairs = pd.MultiIndex.from_product(
+        [missing.columns, numbers.columns], names=["missing", "other"]
+    )
+    flattened = {key: np.broadcast_to(value, df.shape).ravel() for key, value in columns.items()}
+    return pd.DataFrame(flattened, pairs).reset_index()
+
+
+def _moments(missing: Array, values: Array) -> tuple[Array, Array, Array]:
+    """Return standardised counts, means and variances: (lack, have) x incomplete x numbers."""
+    frame = pd.DataFrame(values, copy=False)
+    centre, scale = frame.mean().to_numpy(), frame.std().replace(0, 1).to_numpy()
+    sums = np.zeros((3, 2, missing.shape[1], values.shape[1]))
+    for start in range(0, len(values), _ROWS_AT_ONCE):
+        _progress.report("Comparing numbers", start / len(values))
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        part = np.nan_to_num((values[rows] - centre) / scale)
+        sides = np.array([missing[rows].T, ~missing[rows].T], dtype=float)
+        for total, power in zip(sums, (~np.isnan(values[rows]), part, part**2), strict=True):
+            total += sides @ power
+    counts, means = sums[0], sums[1] / np.maximum(sums[0], 1)
+    return counts, means, (sums[2] - counts * means**2) / np.maximum(counts - 1, 1)
+
+
+def _too_few(lacking: Array, having: Array) -> Array:
+    reasons = [
+        "the two are always missing together",
+        "the two are never observed together",
+        f"fewer than {_FEWEST} cases on one side",
+    ]
+    return np.select(
+        [lacking == 0, having == 0, np.minimum(lacking, having) < _FEWEST], reasons, ""
+    )
+
+
+def _compare_levels(lacks: pd.Series, column: pd.Series) -> dict[str, Hashable]:
+    counts = cross_table(lacks, column).to_numpy()
+    sides = counts.sum(axis=0)
+    reason = str(_too_few(sides[0], sides[1]))
+    if not reason and not 2 <= len(counts) <= _MOST_LEVELS:
+        reason = "only one category" if len(counts) < 2 else f"more than {_MOST_LEVELS} categories"
+    row = {
+        "missing": lacks.name,
+        "other": column.name,
+        "kind": "category",
+        "n_missing": sides[0],
+        "n_observed": sides[1],
+        "untestable": reason,
+    }
+    return row | (
+        dict.fromkeys(["effect", "statistic", "df", "pvalue"], np.nan)
+        if reason
+        else _pearson(counts)
+    )
+
+
+def _pearson(counts: Array) -> dict[str, float]:
+    """Test a cross-table; where a cell expects fewer than five cases, by drawing random tables."""
+    expected, df = stats.contingency.expected_freq(counts), len(counts) - 1
+    statistic = ((counts - expected) ** 2 / expected).sum()
+    pvalue = chi2_pvalue(statistic, df)
+    if expected.min() < 5:
+        rng, levels = np.random.default_rng(0), counts.sum(axis=1)
+        drawn = rng.multivariate_hypergeometric(levels, counts[:, 0].sum(), _TABLE_DRAWS)
+        null = (drawn - expected[:, 0]) ** 2 @ (1 / expected).sum(axis=1)
+        pvalue = simulated_pvalue(statistic - 1e-9, np.sort(null))
+    effect = np.sqrt(statistic / counts.sum())
+    return {"effect": effect, "statistic": statistic, "df": df, "pvalue": float(pvalue)}

@@ -1,0 +1,37 @@
+"""One group against the rest, on observed values."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from mcar_core._types import Array
+
+_FEWEST_FOR_CORRELATION = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Means, standard deviations and pairwise correlations of the variables that a group has."""
+
+    variables: pd.DataFrame
+    correlations: pd.DataFrame
+    rest_correlations: pd.DataFrame
+
+
+def profile(data: pd.DataFrame, inside: Array) -> Profile:
+    """Describe the rows marked in `inside` beside the other rows."""
+    data = data.loc[:, (data[inside].count() > 1) & (data[~inside].count() > 1)]
+    group, rest = data[inside], data[~inside]
+    scale = rest.std().where(rest.std() > 0)
+    variables = pd.DataFrame(
+        {
+            "Mean in group": group.mean(),
+            "Mean in rest": rest.mean(),
+            "SD in group": group.std(),
+            "SD in rest": rest.std(),
+            "Difference in SDs of the rest": (group.mean() - rest.mean()) / scale,
+            "SD ratio": group.std() / scale,
+        }
+    ).rename_axis("Variable")
+    correlations = [part.corr(min_periods=_FEWEST_FOR_CORRELATION) for part in (group, rest)]
+    return Profile(variables, *correlations)
