@@ -2,17 +2,29 @@
 
 from mcar_core.simulation.design import Design, SimulatedData, simulate
 from mcar_core.simulation.distributions import DISTRIBUTIONS
+from mcar_core.simulation.engine import replicate
 from mcar_core.simulation.mechanisms import MECHANISMS
 from mcar_core.simulation.papers import FukumotoGroups, LiCase, LiCovariates, LiSevenPatterns
+from mcar_core.simulation.quantiles import NullQuantiles, null_quantiles
+from mcar_core.simulation.study import PowerCurve, Study, power_curve, run_study
+from mcar_core.simulation.trial import TESTS
 
 __all__ = [
     "DISTRIBUTIONS",
     "MECHANISMS",
+    "TESTS",
     "Design",
     "FukumotoGroups",
     "LiCase",
     "LiCovariates",
     "LiSevenPatterns",
+    "NullQuantiles",
+    "PowerCurve",
     "SimulatedData",
+    "Study",
+    "null_quantiles",
+    "power_curve",
+    "replicate",
+    "run_study",
     "simulate",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import optimize, special
 
 from mcar_core._types import Array
+from mcar_core.patterns import Patterns
 
 MECHANISMS = {
     "mcar": "MCAR: every value has the same chance of being missing.",
@@ -91,8 +92,8 @@ def _three_forms(n: int, p: int, share: float, rng: np.random.Generator) -> Arra
 
 def largest_incomplete_patterns(missing: Array, count: int) -> list[Array]:
     """Return the rows of the `count` largest patterns that lack some variables but not all."""
-    partly = np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1))
-    packed = np.packbits(missing[partly], axis=1)
-    keys = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
-    _, pattern, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-    return [partly[pattern == k] for k in np.argsort(-sizes, kind="stable")[:count]]
+    if missing.all():
+        return []
+    patterns = Patterns.find(missing, range(missing.shape[1]))
+    chosen = np.flatnonzero(patterns.missing.any(axis=1))[:count]
+    return [patterns.rows[patterns.of_case == k] for k in chosen]

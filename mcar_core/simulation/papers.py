@@ -14,7 +14,7 @@ from mcar_core._types import Array, Seed
 
 # Little's (1988) four variables as combinations of independent normal ones, as Li gives them.
 _LITTLE_LOADINGS = np.sqrt(
-    [[1, 0, 0, 0], [0.9, 0.1, 0, 0], [0.2, 0.1, 0.7, 0], [0.6, 0.25, 0.1, 0.05]]
+    [[1.0, 0.0, 0.0, 0.0], [0.9, 0.1, 0.0, 0.0], [0.2, 0.1, 0.7, 0.0], [0.6, 0.25, 0.1, 0.05]]
 )
 _LITTLE_LOADINGS[3, 0] *= -1
 _LITTLE_PATTERNS = ["1111"] * 4 + ["1110", "1100", "1101", "1001", "1011", "1010"]

@@ -1,0 +1,267 @@
+"""How often tests reject: their false-alarm rate under MCAR, and their power otherwise."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypedDict, Unpack
+
+import numpy as np
+import pandas as pd
+
+from mcar_core._checks import check_alpha, check_choice
+from mcar_core._result import Result
+from mcar_core._types import Seed
+from mcar_core._wording import counted, percent
+from mcar_core.cases import MIN_GROUP_SIZE
+from mcar_core.methods.jamshidian_jalal import IMPUTATIONS
+from mcar_core.methods.permutation import SHUFFLES
+from mcar_core.simulation.design import Design
+from mcar_core.simulation.engine import replicate
+from mcar_core.simulation.mechanisms import COMPLETELY_AT_RANDOM
+from mcar_core.simulation.rates import failure_caveat, rate_text, rejection_rate
+from mcar_core.simulation.trial import TESTS, Outcome, Source, Trial
+
+DEFAULT_TESTS = ("little", "hawkins", "nonparametric", "permutation")
+REPLICATES = 200
+CURVES = ("n", "missing", "strength")
+
+_UNEQUAL_CAVEAT = (
+    "Little's test with unequal variances left out any pattern too small to have a covariance "
+    "matrix."
+)
+_POWER_CAVEAT = (
+    "A test that rejects MCAR data too often looks more powerful than it is. Compare each rate "
+    "with the same test's rate on MCAR data of the same kind."
+)
+_HAWKINS_CAVEAT = "The Hawkins test also tests normality, so it is meant to reject non-normal data."
+
+
+class StudyOptions(TypedDict, total=False):
+    """The options of `run_study`."""
+
+    tests: str | Iterable[str]
+    replicates: int
+    alpha: float
+    imputations: int
+    imputation: str
+    shuffles: int
+    min_group_size: int
+    workers: int | None
+    dask: str | None
+    rng: Seed
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Study(Result):
+    """The result of `run_study`; `n` is the number of cases in each data set.
+
+    Attributes
+    ----------
+    design, replicates, alpha
+        As given.
+    table
+        One row per `test`: the numbers of data sets on which it `ran`, `failed` to run and
+        `rejected`; the `rate` among those where it ran; and the `low` and `high` ends of Wilson's
+        95% interval for that rate.
+    pvalues
+        Replicates by tests, with NaN where a test could not run.
+    failures
+        The `replicate`, `test` and `reason` of each such NaN.
+    """
+
+    design: Source
+    replicates: int
+    alpha: float
+    table: pd.DataFrame
+    pvalues: pd.DataFrame
+    failures: pd.DataFrame
+
+    def _summary(self) -> list[str]:
+        meaning = ""
+        if isinstance(self.design, Design):
+            truth = "MCAR, so these are false alarms"
+            meaning = f" The data are {truth if self.design.is_mcar else 'not MCAR'}."
+        return [
+            f"{counted(self.replicates, 'data set')}: {self.design}",
+            f"Rejections at the {percent(self.alpha)} level, with 95% intervals.{meaning}",
+            *(f"  {line}" for line in _rate_lines(self.table)),
+        ]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PowerCurve(Result):
+    """The result of `power_curve`; `n` is the largest number of cases in a data set.
+
+    Attributes
+    ----------
+    over
+        What varies: "n", "missing" or "strength".
+    table
+        The studies' tables one below the other, with a first column named as `over`.
+    studies
+        The full study at each value.
+    """
+
+    over: str
+    table: pd.DataFrame
+    studies: tuple[Study, ...]
+
+    def _summary(self) -> list[str]:
+        return [line for study in self.studies for line in study._summary()]
+
+
+def run_study(design: Source, **options: Unpack[StudyOptions]) -> Study:
+    """Draw many data sets from a design, and count how often each test rejects MCAR.
+
+    Parameters
+    ----------
+    design
+        A `Design`, or a picklable function from a random generator to a DataFrame.
+    tests
+        Keys of `TESTS`; by default "little", "hawkins", "nonparametric" and "permutation".
+        "sequence" is Jamshidian and Jalal's Figure 7.
+    replicates
+        The number of data sets; 200 by default.
+    alpha
+        The significance level; 0.05 by default.
+    imputations, imputation, shuffles, min_group_size
+        As in the tests, and with the same defaults. Fewer imputations and shuffles are faster;
+        the published studies used one imputation.
+    workers, dask, rng
+        As in `replicate`. For a given seed, the result does not depend on `workers` or `dask`.
+
+    Examples
+    --------
+    >>> study = run_study(Design(mechanism="mar"), tests="little", replicates=20, rng=1)
+    >>> study.table[["test", "ran", "rate"]]
+         test  ran  rate
+    0  little   20   1.0
+    """
+    return _run_studies([design], **options)[0]
+
+
+def power_curve(
+    design: Design, *, over: str, values: Iterable[float], **options: Unpack[StudyOptions]
+) -> PowerCurve:
+    """Repeat a study while one feature of the design varies.
+
+    Every point uses the same seeds, and equals `run_study` of its own design.
+
+    Parameters
+    ----------
+    design
+        The design at every point, apart from the feature that varies.
+    over, values
+        "n", "missing" or "strength", and the values it takes.
+    **options
+        As in `run_study`.
+
+    Examples
+    --------
+    >>> design = Design(mechanism="mar")
+    >>> curve = power_curve(design, over="n", values=[50, 100], tests="little", replicates=5, rng=1)
+    >>> curve.table[["n", "test", "ran"]]
+         n    test  ran
+    0   50  little    5
+    1  100  little    5
+    """
+    check_choice("over", over, CURVES)
+    if over == "strength" and design.mechanism in COMPLETELY_AT_RANDOM:
+        raise ValueError(
+            f"The mechanism {design.mechanism!r} is MCAR and has no strength to vary. "
+            "Choose another mechanism, or vary n or the share missing."
+        )
+    changes: list[dict[str, Any]] = [{over: value} for value in dict.fromkeys(values)]
+    if not changes:
+        raise ValueError(f"Give at least one value of {over}.")
+    studies = _run_studies([replace(design, **change) for change in changes], **options)
+    tables = {change[over]: study.table for change, study in zip(changes, studies, strict=True)}
+    general = {_POWER_CAVEAT, _HAWKINS_CAVEAT, _UNEQUAL_CAVEAT}
+    caveats = [
+        caveat if caveat in general else f"At {over} = {value:g}: {caveat}"
+        for value, study in zip(tables, studies, strict=True)
+        for caveat in study.caveats
+    ]
+    return PowerCurve(
+        n=max(study.n for study in studies),
+        over=over,
+        table=pd.concat(tables, names=[over]).reset_index(over).reset_index(drop=True),
+        studies=tuple(studies),
+        caveats=tuple(dict.fromkeys(caveats)),
+    )
+
+
+def _run_studies(
+    sources: list[Source],
+    *,
+    tests: str | Iterable[str] = DEFAULT_TESTS,
+    replicates: int = REPLICATES,
+    alpha: float = 0.05,
+    imputations: int = IMPUTATIONS,
+    imputation: str = "distribution-free",
+    shuffles: int = SHUFFLES,
+    min_group_size: int = MIN_GROUP_SIZE,
+    workers: int | None = 1,
+    dask: str | None = None,
+    rng: Seed = None,
+) -> list[Study]:
+    check_alpha(alpha)
+    trial = Trial(
+        tests=(tests,) if isinstance(tests, str) else tuple(dict.fromkeys(tests)),
+        imputations=imputations,
+        imputation=imputation,
+        shuffles=shuffles,
+        min_group_size=min_group_size,
+    )
+    if "permutation" in trial.tests and 1 / (shuffles + 1) >= alpha:
+        raise ValueError(
+            f"With {counted(shuffles, 'shuffle')}, the permutation test can never reject at "
+            f"{alpha:g}. Use at least {int(1 / alpha):,}, and preferably many more."
+        )
+    rows = replicate(
+        partial(trial.run, sources), replicates=replicates, workers=workers, dask=dask, rng=rng
+    )
+    return [_summarise(source, [row[k] for row in rows], alpha) for k, source in enumerate(sources)]
+
+
+def _summarise(source: Source, outcomes: list[Outcome], alpha: float) -> Study:
+    cells = [(k, *entry) for k, outcome in enumerate(outcomes) for entry in outcome.tests.items()]
+    failures = pd.DataFrame(
+        [cell for cell in cells if isinstance(cell[2], str)],
+        columns=["replicate", "test", "reason"],
+    )
+    numbers = [np.nan if isinstance(value, str) else value for *_, value in cells]
+    tests = list(outcomes[0].tests)
+    pvalues = pd.DataFrame(np.reshape(numbers, (len(outcomes), -1)), columns=tests)
+    failed = [
+        failure_caveat(TESTS[test], reasons.tolist(), len(outcomes))
+        for test, reasons in failures.groupby("test", sort=False)["reason"]
+    ]
+    return Study(
+        n=outcomes[0].n,
+        design=source,
+        replicates=len(outcomes),
+        alpha=alpha,
+        table=pd.DataFrame({"test": t, **rejection_rate(pvalues[t], alpha)} for t in tests),
+        pvalues=pvalues.rename_axis("replicate"),
+        failures=failures,
+        caveats=(*failed, *_general_caveats(source, tests)),
+    )
+
+
+def _general_caveats(source: Source, tests: list[str]) -> list[str]:
+    caveats = [_UNEQUAL_CAVEAT] if "little-unequal" in tests else []
+    if isinstance(source, Design):
+        if "hawkins" in tests and source.distribution != "normal":
+            caveats.append(_HAWKINS_CAVEAT)
+        if not source.is_mcar:
+            caveats.append(_POWER_CAVEAT)
+    return caveats
+
+
+def _rate_lines(table: pd.DataFrame) -> list[str]:
+    width = max(len(TESTS[test]) for test in table["test"])
+    return [
+        f"{TESTS[row.test]:<{width}}  {rate_text(row.rate, row.low, row.high)}"
+        for row in table.itertuples()
+    ]
