@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from mcar_core._progress import report
@@ -18,7 +19,7 @@ from mcar_core.reading._notes import column_notes, totals_note
 from mcar_core.reading._numbers import MARK_NAMES, guess_decimal, looks_like_number
 from mcar_core.reading._options import ReadOptions
 from mcar_core.reading._selection import survey_metadata
-from mcar_core.reading._table import Table
+from mcar_core.reading._table import Table, unknown_columns
 
 
 def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Table:
@@ -33,7 +34,8 @@ def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Ta
     for j, (key, column) in enumerate(zip(names, raw.columns, strict=True)):
         report("Reading the file", j / len(names))
         reader = ColumnReader(key, column, codes[key], context, first=j == 0)
-        values[key], columns[key] = reader.read()
+        with np.errstate(over="ignore", invalid="ignore"):  # values near the largest float
+            values[key], columns[key] = reader.read()
     data = pd.DataFrame(values, copy=False)
     declared = {key: c.declared_missing for key, c in zip(names, raw.columns, strict=True)}
     notes = [*raw.notes, *name_notes, *number_notes, *_remarks(context)]
@@ -77,14 +79,12 @@ def _codes_by_column(
     keyed = missing_codes if isinstance(missing_codes, Mapping) else {}
     asked = dict.fromkeys([*keyed, *options.roles, *options.orders])
     if unknown := [name for name in asked if name not in names]:
-        raise DataError(
-            f"A role, an order or missing codes were given for {listed(unknown)}, but there is no "
-            f"such column. Choose from {listed(names, most=20)}.",
-            columns=unknown,
-        )
+        raise unknown_columns(unknown, names)
+    # A number among the tokens has to match its other spellings, as a code does.
+    numbers = Codes.of(options.tokens).numbers
     if missing_codes is None or isinstance(missing_codes, Mapping):
-        return {name: Codes.of(keyed.get(name, ())) for name in names}
-    return dict.fromkeys(names, Codes.of(missing_codes))
+        return {name: Codes.of(keyed.get(name, ()), numbers) for name in names}
+    return dict.fromkeys(names, Codes.of(missing_codes, numbers))
 
 
 def _with_decimal(raw: RawTable) -> tuple[ReadOptions, list[str]]:
@@ -102,7 +102,9 @@ def _with_decimal(raw: RawTable) -> tuple[ReadOptions, list[str]]:
             )
         )
     elif decimal == ",":
-        notes.append("Numbers were read with a decimal comma.")
+        # Between commas, "1,2" may also be two ticked boxes.
+        note = "Numbers were read with a decimal comma."
+        notes.append(Caution(note) if raw.options.separator == "," else note)
     applies = raw.options.header_row is not None or decimal == ","
     return replace(raw.options, decimal=decimal if applies else raw.options.decimal), notes
 
@@ -132,6 +134,6 @@ def _completed(context: Context) -> ReadOptions:
     return replace(
         options,
         thousands=options.thousands or next((m for m in ",. '" if m in context.thousands), None),
-        day_first=next(iter(context.day_first), options.day_first),
+        day_first=context.guessed_day_first or options.day_first,
         missing_tokens=options.tokens,
     )

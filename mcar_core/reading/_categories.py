@@ -1,5 +1,6 @@
 """Columns of answers, and numeric codes that stand for answers."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
@@ -94,4 +95,4 @@ def codes_are_unordered(
 
 
 def _key(answer: str) -> str:
-    return " ".join(answer.casefold().split())
+    return unicodedata.normalize("NFC", " ".join(answer.casefold().split()))

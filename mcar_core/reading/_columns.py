@@ -22,7 +22,14 @@ from mcar_core.reading._cells import (
     quoted,
     tally,
 )
-from mcar_core.reading._dates import guess_day_first, mostly_dates, parse_dates
+from mcar_core.reading._dates import (
+    are_day_numbers,
+    dates_from_day_numbers,
+    guess_day_first,
+    mostly_dates,
+    named_as_date,
+    parse_dates,
+)
 from mcar_core.reading._missing import (
     Codes,
     means_no_answer,
@@ -54,7 +61,7 @@ class Context:
     na_in_numbers: Callable[[], bool]
     remarks: dict[str, list[str]] = field(default_factory=dict)
     thousands: set[str] = field(default_factory=set)
-    day_first: set[bool] = field(default_factory=set)
+    guessed_day_first: bool = False
 
 
 class ColumnReader:
@@ -95,7 +102,7 @@ class ColumnReader:
         if strays:
             values = np.array(pd.Series(values).astype(object))
             values[self._strays] = [stray.value for stray in strays]
-        return values, self._description(role, pd.Series(values, copy=False), strays)
+        return values, self._description(role, values, strays)
 
     def _remark(self, sentence: str) -> None:
         self._context.remarks.setdefault(sentence, []).append(self._name)
@@ -165,6 +172,8 @@ class ColumnReader:
             return ID if named else CATEGORY
         if raw.value_labels:
             return self._role_of_labelled_codes()
+        if named_as_date(raw.name) and are_day_numbers(values):
+            return DATE
         self._identifies = identifying_numbers(raw.name, values, first=self._first)
         return ID if self._identifies or identifying_digits(self._text) else NUMBER
 
@@ -173,8 +182,11 @@ class ColumnReader:
         words = self._text.filter(self._has_text() & ~is_number)
         if len(words) <= is_number.sum():
             return True
-        # Many different numbers beside a few recurring words, such as "refused" or "<0.5".
-        return len(np.unique(self._numbers.values[is_number])) > 2 * len(words.unique())
+        # Numbers beside a few recurring words, such as "refused" or "<0.5".
+        distinct, kinds = len(np.unique(self._numbers.values[is_number])), words.unique()
+        return distinct > 2 * len(kinds) or (
+            distinct > 1 and all(map(means_no_answer, kinds[:10].to_pylist()))
+        )
 
     def _role_of_labelled_codes(self) -> str:
         raw = self._raw
@@ -204,8 +216,9 @@ class ColumnReader:
             self._remark(Caution(f"Unlike the rest of the file, {{}} has a decimal {mark}."))
         else:
             self._context.thousands |= set(numbers.grouped)
-        for mark in numbers.grouped:
-            self._remark(f"The {MARK_NAMES[mark]} was read as a thousands mark in {{}}.")
+        for mark, certain in numbers.grouped.items():
+            sentence = f"The {MARK_NAMES[mark]} was read as a thousands mark in {{}}."
+            self._remark(sentence if certain else Caution(sentence))
         return numbers.values
 
     def _dates_as_text(self) -> pa.Array:
@@ -251,32 +264,35 @@ class ColumnReader:
     def _as_identifiers(self) -> Any:
         values = self._numbers.values
         seen = values[~np.isnan(values)]
-        text = self._all_as_text()
-        if (np.abs(seen) < _LARGEST_EXACT).all() and (seen == np.round(seen)).all():
+        if len(seen) and (np.abs(seen) < _LARGEST_EXACT).all() and (seen == np.round(seen)).all():
             whole = pd.array(values, dtype="Int64")
-            if pa.array(whole).cast(pa.string()).fill_null("").equals(text):
+            digits = pa.array(whole).cast(pa.string()).fill_null("")
+            if (flags(pc.equal(digits, self._text)) | ~self._has_text()).all():
                 return whole
+        text = self._all_as_text()
         return pd.array(pc.if_else(pc.equal(text, ""), None, text), dtype="str")
 
     def _as_dates(self) -> np.ndarray:
         if self._raw.dates is not None:
             return self._raw.dates
-        self._text = self._all_as_text()
-        day_first, certain = guess_day_first(self._text)
-        if not certain and self._options.day_first is None:
-            self._remark(
-                Caution(
-                    "The dates in {} could have the day or the month first. They were read with "
-                    "the day first; no test depends on it."
-                )
-            )
-        elif not certain:
-            day_first = self._options.day_first
-        if day_first is not None and not certain:
-            self._context.day_first.add(day_first)
-        dates = parse_dates(self._text, day_first)
+        if are_day_numbers(self._numbers.values) and not mostly_dates(self._text):
+            self._remark("The numbers in {} were read as a spreadsheet's dates.")
+            dates = dates_from_day_numbers(self._numbers.values)
+        else:
+            self._text = self._all_as_text()
+            dates = parse_dates(self._text, self._day_first())
         self._strays = self._has_text() & np.isnat(dates)
         return dates
+
+    def _day_first(self) -> bool | None:
+        day_first, certain = guess_day_first(self._text)
+        if certain:
+            return day_first
+        if self._options.day_first is not None:
+            return self._options.day_first
+        self._context.guessed_day_first = True
+        self._remark("The dates in {} were read with the day first, which is a guess.")
+        return True
 
     def _stray_values(self) -> tuple[StrayValue, ...]:
         if not self._strays.any():
@@ -286,8 +302,8 @@ class ColumnReader:
         values = (cell or number_text(x) for cell, x in zip(cells, numbers, strict=True))
         return tuple(map(StrayValue, self._context.rows[self._strays].tolist(), values))
 
-    def _description(self, role: str, values: pd.Series, strays: tuple[StrayValue, ...]) -> Column:
-        absent = values.isna().to_numpy()
+    def _description(self, role: str, values: Any, strays: tuple[StrayValue, ...]) -> Column:
+        absent = np.asarray(pd.isna(values))
         self._missing[""] += int(absent.sum()) - self._missing.total()
         return Column(
             role=role,
@@ -300,14 +316,14 @@ class ColumnReader:
             value_labels=self._raw.value_labels,
         )
 
-    def _reason_left_out(self, role: str, seen: pd.Series) -> str | None:
+    def _reason_left_out(self, role: str, seen: Any) -> str | None:
         if self._name in self._context.metadata and not self._asked:
             return "survey metadata"
-        if seen.empty:
+        if not len(seen):
             return "empty"
         if role == CATEGORY:
             coded = (~np.isnan(self._numbers.values)).sum() == len(seen)
             return "unordered codes" if coded else "text"
         if role in (ID, DATE):
             return self._identifies or role
-        return "constant" if (seen == seen.iloc[0]).all() and not self._strays.any() else None
+        return "constant" if not self._strays.any() and (seen == seen[0]).all() else None

@@ -16,6 +16,7 @@ _YEAR_LAST = "|".join(f"[0-9]{{1,2}}{mark}[0-9]{{1,2}}{mark}{_YEAR}" for mark in
 _IN_WORDS = f"[0-9]{{1,2}}[- ]?{_MONTH}[- ]?{_YEAR}|{_MONTH}\\.? [0-9]{{1,2}},? [0-9]{{4}}"
 _DATE = f"(?:{_YEAR_FIRST}|{_YEAR_LAST}|{_IN_WORDS}){_TIME}"
 _ANY_DATE = re.compile(_DATE)
+_DATE_NAME = re.compile(r"(?<!to.)(?<![a-z])(date|datum|fecha|dob|timestamp)(?![a-z])", re.I)
 _CLOCKS = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
 
@@ -30,6 +31,23 @@ def mostly_dates(text: pa.Array) -> bool:
     return bool(matching(cells, _DATE).sum() > len(cells) / 2)
 
 
+def named_as_date(name: str) -> bool:
+    """Say whether a column's name calls it a date; "sales to date" does not."""
+    return bool(_DATE_NAME.search(name))
+
+
+def are_day_numbers(values: np.ndarray) -> bool:
+    """Say whether numbers could be a spreadsheet's count of days, for 1927 to 2064."""
+    seen = values[~np.isnan(values)]
+    return bool(len(seen) and seen.min() > 10_000 and seen.max() < 60_000)
+
+
+def dates_from_day_numbers(values: np.ndarray) -> np.ndarray:
+    """Convert a spreadsheet's count of days."""
+    seconds = np.round(values * 86_400).astype("timedelta64[s]")
+    return np.datetime64("1899-12-30", "us") + seconds
+
+
 def guess_day_first(text: pa.Array) -> tuple[bool | None, bool]:
     """Say whether the day comes before the month (None if moot), and whether that is certain."""
     cells = text.unique()
@@ -40,7 +58,7 @@ def guess_day_first(text: pa.Array) -> tuple[bool | None, bool]:
     first, second = matching(cells, day).sum(), matching(cells, f"[0-9]+[-/.]{day}").sum()
     if first or second:
         return bool(first >= second), True
-    return True, "." in cells[0].as_py()[:3]
+    return True, False
 
 
 def parse_dates(text: pa.Array, day_first: bool | None) -> np.ndarray:

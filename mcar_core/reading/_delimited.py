@@ -11,7 +11,8 @@ import pyarrow.csv
 
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import Grid, RawTable, trimmed
-from mcar_core.reading._encoding import decode
+from mcar_core.reading._encoding import to_utf8
+from mcar_core.reading._formats import TEXT
 from mcar_core.reading._grids import table_from_grid
 from mcar_core.reading._limits import check_shape
 from mcar_core.reading._options import ReadOptions
@@ -20,86 +21,115 @@ from mcar_core.reading._separators import SEPARATORS, guess_separator, sample_ro
 _MARKUP = re.compile(
     r"""\s*(<\?xml|<!doctype|<html|<table|<meta|\{\\rtf|\[?\s*\{\s*"[^"\n]*"\s*:)""", re.I
 )
-_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.I)
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([\t -!#-~])"?[,;\t]*(?=\n)', re.I)
+_CODE_FENCE = re.compile(rb"\s*```\w*(?=\n)")
+_QUOTED = r'"(?:[^"\n]|"")*+"'
+_SAMPLE_BYTES = 1_000_000
 _BLOCK_BYTES = 1 << 22
 
 
 def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     """Read a text file with one case to a row."""
-    text, encoding, notes = decode(content, options.encoding)
-    if _MARKUP.match(text[:1000]):
+    text, encoding, notes = to_utf8(content, options.encoding)
+    if _MARKUP.match(_head(text)[:1000]):
         raise DataError(
             "The file holds a web page, XML, JSON or formatted text, not a plain table. Open it in "
             "a spreadsheet program and save it as CSV or xlsx."
         )
-    separator = options.separator
-    if declared := _DECLARED_SEPARATOR.match(text):
+    text, separator = _unwrapped(text), options.separator
+    if declared := _DECLARED_SEPARATOR.match(_head(text)):
         text, separator = text[declared.end() :], separator or declared[1]
-    check_shape(text.count("\n"), 1)
-    separator = separator or guess_separator(text)
+    separator = separator or guess_separator(_head(text))
     options = replace(options, encoding=encoding, separator=separator)
-    table = table_from_grid(_split(text, separator), "delimited text", options)
+    table = table_from_grid(_split(text, separator), TEXT, options)
     between = SEPARATORS.get(separator, f"“{separator}”")
     table.notes[:0] = [f"Read as {encoding} text with {between} between the cells.", *notes]
     return table
 
 
-def _split(text: str, separator: str) -> Grid:
-    text = _tidied(text, separator)
-    lines = text.count("\n")
-    width = usual_width(sample_rows(text, separator))
+def _unwrapped(text: bytes) -> bytes:
+    """Remove a code fence, or the quotation marks that a spreadsheet puts around whole rows."""
+    if fence := _CODE_FENCE.match(text):
+        return text[fence.end() :].rstrip().removesuffix(b"```")
+    first, *others = _head(text).split("\n", 20)[:20]
+    rows = [line for line in (first, *others) if line]
+    if re.search("[,;]", first) and all(re.fullmatch(_QUOTED, row) for row in rows):
+        whole_row = b"(?m)^%b$" % _QUOTED.encode()
+        return re.sub(whole_row, lambda row: row[0][1:-1].replace(b'""', b'"'), text)
+    return text
+
+
+def _head(text: bytes) -> str:
+    """Return the whole lines at the start."""
+    end = text.rfind(b"\n", 0, _SAMPLE_BYTES) if len(text) > _SAMPLE_BYTES else -1
+    return text[: end if end > 0 else _SAMPLE_BYTES].decode(errors="ignore")
+
+
+def _split(text: bytes, separator: str) -> Grid:
+    lines = text.count(b"\n") + (not text.endswith(b"\n"))
+    check_shape(lines, 1)
+    text = _tidied(text, separator.encode())
+    width = usual_width(sample_rows(_head(text), separator))
     check_shape(lines, width)
-    grid = _parse(text, separator, width, lines)
-    if len(grid.text[0]) < lines or '"' in text[text.rfind("\n", 0, -1) + 1 :]:
-        _check_quotes(text, separator, width, joined=len(grid.text[0]) < lines)
+    grid = _parse(text, separator, width)
+    last_line = text[text.rfind(b"\n", 0, -1) + 1 :]
+    if len(grid.text[0]) < lines or last_line.count(b'"') % 2:
+        _check_quotes(text.decode(), separator, width)
     return grid
 
 
-def _tidied(text: str, separator: str) -> str:
-    if separator == " ":
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n"))
-    elif '"' in text and f'{separator} "' in text:
-        # A quotation mark opens a cell only directly after the separator.
-        mark = re.escape(separator)
-        cell = rf'(?<![^{mark}\n]) *("(?:[^"]|"")*+")'
-        text = re.sub(cell, r"\1", text)
-    return text if text.endswith("\n") else text + "\n"
+def _tidied(text: bytes, separator: bytes) -> bytes:
+    """Rewrite loose spacing and single quotation marks as standard CSV."""
+    mark = re.escape(separator)
+    cell_start = rb"(?<![^%b\n])" % mark
+    if re.match(rb"'[^'\n]*'%b'" % mark, text) and b'"' not in text:
+        text = re.sub(cell_start + rb"'([^'\n]*)'(?![^%b\n])" % mark, rb'"\1"', text)
+    if separator == b" ":
+        text = b"\n".join(b" ".join(line.split()) for line in text.split(b"\n"))
+    elif b'"' in text and separator + b' "' in text:
+        text = re.sub(cell_start + rb' *("(?:[^"]|"")*+")', rb"\1", text)
+    return text if text.endswith(b"\n") else text + b"\n"
 
 
-def _parse(text: str, separator: str, width: int, lines: int) -> Grid:
+def _parse(text: bytes, separator: str, width: int) -> Grid:
     """Split rows of the usual width with Arrow, and the others one by one."""
+    try:
+        chunked, uneven = _even_rows(text, separator, width, _BLOCK_BYTES)
+    except pa.ArrowInvalid:  # a row that is longer than a block
+        chunked, uneven = _even_rows(text, separator, width, len(text) + 1)
+    columns = []
+    while chunked:  # one at a time, so that each one's memory serves the next
+        columns.append(trimmed(chunked.pop(0)).combine_chunks())
+    if not uneven:
+        return Grid(columns, widths=np.full(len(columns[0]), width))
+    return _with_uneven_rows(columns, {i: _cells(i, row, separator) for i, row in uneven.items()})
+
+
+def _even_rows(
+    text: bytes, separator: str, width: int, block: int
+) -> tuple[list[pa.ChunkedArray], dict[int, str]]:
     uneven: dict[int, str] = {}
+    widest = width
 
     def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        uneven[row.number - 1] = row.text
+        nonlocal widest
+        uneven[row.number - 1], widest = row.text, max(widest, row.actual_columns)
         return "skip"
 
     names = [str(j) for j in range(width)]
-    content = text.encode(errors="replace")
-
-    def attempt(block: int) -> pa.Table:
-        uneven.clear()
-        return pyarrow.csv.read_csv(
-            pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-
-    try:
-        table = attempt(_BLOCK_BYTES)
-    except pa.ArrowInvalid:  # a row that is longer than a block
-        table = attempt(len(content) + 1)
-    columns = [trimmed(column).combine_chunks() for column in table.columns]
-    if not uneven:
-        return Grid(columns, widths=np.full(table.num_rows, width))
-    check_shape(lines, max(row.count(separator) for row in uneven.values()) // 2)
-    return _with_uneven_rows(columns, {i: _cells(i, row, separator) for i, row in uneven.items()})
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(text),
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
+        pyarrow.csv.ParseOptions(
+            delimiter=separator,
+            newlines_in_values=True,
+            ignore_empty_lines=False,
+            invalid_row_handler=set_aside,
+        ),
+        pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+    )
+    check_shape(table.num_rows + len(uneven), widest)
+    return table.columns, uneven
 
 
 def _cells(index: int, row: str, separator: str) -> list[str]:
@@ -115,8 +145,9 @@ def _with_uneven_rows(columns: list[pa.Array], uneven: dict[int, list[str]]) -> 
     even = len(columns[0])
     widths = np.full(even + len(uneven), len(columns))
     widths[list(uneven)] = [len(row) for row in uneven.values()]
-    check_shape(len(widths), int(widths.max()))
-    order = np.argsort(widths != len(columns), kind="stable").argsort()
+    is_uneven = np.zeros(len(widths), bool)
+    is_uneven[list(uneven)] = True
+    order = np.where(is_uneven, even + is_uneven.cumsum(), (~is_uneven).cumsum()) - 1
     columns = columns + [pa.repeat("", even)] * (int(widths.max()) - len(columns))
     merged = []
     for j, column in enumerate(columns):
@@ -125,7 +156,7 @@ def _with_uneven_rows(columns: list[pa.Array], uneven: dict[int, list[str]]) -> 
     return Grid(merged, widths=widths)
 
 
-def _check_quotes(text: str, separator: str, width: int, *, joined: bool) -> None:
+def _check_quotes(text: str, separator: str, width: int) -> None:
     """Refuse a stray quotation mark, which would swallow the rows after it into one cell."""
     lines = text.split("\n")
     reader = csv.reader(io.StringIO(text + "end\n"), delimiter=separator)
@@ -139,8 +170,7 @@ def _check_quotes(text: str, separator: str, width: int, *, joined: bool) -> Non
                 raise _unclosed_quote(number)
             start = reader.line_num
     except csv.Error:
-        if joined:
-            raise _unclosed_quote(start + 1) from None
+        raise _unclosed_quote(start + 1) from None
 
 
 def _are_rows(lines: list[str], cells: list[str], separator: str, width: int) -> bool:
@@ -151,8 +181,9 @@ def _are_rows(lines: list[str], cells: list[str], separator: str, width: int) ->
         next(csv.reader(["\n".join(lines)], delimiter=separator, strict=True))
     except csv.Error:
         return True
+    # Two ditto marks make a valid quoted cell out of the rows between them.
     alike = all(line.count(separator) == width - 1 for line in lines)
-    return len(cells) != width or (alike and width > 2)
+    return len(cells) != width or (alike and width > 2 and "".join(lines).count('"') == 2)
 
 
 def _unclosed_quote(row: int) -> DataError:

@@ -1,10 +1,10 @@
-"""Bytes to text."""
+"""Text in any encoding to UTF-8."""
 
 import codecs
 import re
 
 from mcar_core.errors import DataError
-from mcar_core.reading._cells import Caution
+from mcar_core.reading._cells import quoted
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,33 +15,57 @@ _BYTE_ORDER_MARKS = {
 _LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
 _OTHER_SCRIPTS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
 _EAST_ASIAN = ["cp932", "euc_jp", "gb18030", "big5", "cp949"]
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1e]")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_NUL_PADDING = re.compile(rb'(?<=[A-Za-z\x80-\xff])\x00{1,255}(?=[,;\t|"\r\n])')
 _SAMPLE = 100_000
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
-    """Return the text with "\\n" between lines, its encoding, and a note if that is a guess."""
+def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
+    """Return UTF-8 with "\\n" between lines, the file's encoding, and a note if that is a guess."""
     marked = encoding or _marked_encoding(content)
     used = marked or _legacy_encoding(content)
-    try:
-        text = content.decode(used)
-    except (LookupError, ValueError):
-        raise DataError(
-            f"The file cannot be read as {used} text. Choose another encoding, or save the file "
-            "again as CSV (UTF-8)."
-        ) from None
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text or len(_CONTROL.findall(text[:_SAMPLE])) > 0.01 * len(text[:_SAMPLE]):
+    text = _recoded(content, used).removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    if b"\0" in text:
+        text = _NUL_PADDING.sub(b"", text)
+    if b"\0" in text or len(_CONTROL.findall(text[:_SAMPLE])) > 0.01 * len(text[:_SAMPLE]):
         raise DataError(
             "The file is damaged, or is not in a format that can be read. Save the data as CSV, "
             "Excel, SPSS, Stata, SAS, R or Parquet."
         )
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    guess = (
-        f"The file does not state its encoding. If letters look wrong as {used}, choose another."
-    )
-    return text, used, [] if marked else [Caution(guess)]
+    if b"\r" in text:
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    guess = "The file does not state its encoding. If letters look wrong, choose another."
+    return text, used, [] if marked else [guess]
+
+
+def _recoded(content: bytes, encoding: str) -> bytes:
+    if encoding == "utf-8" and _is_utf8(content):
+        return content
+    if encoding == "utf-8" and _mostly_utf8(content):
+        # Lines that were added in a Windows editor leave single cp1252 bytes behind.
+        text = content.decode(errors="surrogateescape")
+        return re.sub("[\udc80-\udcff]", _as_cp1252, text).encode()
+    try:
+        return content.decode(encoding).encode()
+    except (LookupError, ValueError):
+        raise DataError(
+            f"The file cannot be read as {quoted(encoding)} text. Choose another encoding, or save "
+            "the file again as CSV (UTF-8)."
+        ) from None
+
+
+def _is_utf8(content: bytes) -> bool:
+    return content.isascii() or _decoded(content, "utf-8") is not None
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content.decode(errors="replace")
+    others = len(text) - len(text.encode("ascii", errors="ignore"))
+    return content.startswith(codecs.BOM_UTF8) or text.count("\ufffd") < others / 5
+
+
+def _as_cp1252(match: re.Match[str]) -> str:
+    return match[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -52,7 +76,7 @@ def _marked_encoding(content: bytes) -> str | None:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 40:
         return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8" if content.isascii() or _decoded(content, "utf-8") else None
+    return "utf-8" if _is_utf8(content) or _mostly_utf8(content) else None
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:

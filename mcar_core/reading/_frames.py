@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from pandas.api import types
 
 from mcar_core.reading._cells import RawColumn, RawTable, number_text, strings, trimmed
-from mcar_core.reading._limits import check_shape, check_unpacked
+from mcar_core.reading._limits import check_cells, check_shape, check_unpacked
 from mcar_core.reading._options import ReadOptions
 
 _LOGICAL = ("FALSE", "TRUE")
@@ -50,6 +50,8 @@ def read_parquet(content: bytes, options: ReadOptions) -> RawTable:
     check_shape(metadata.num_rows, metadata.num_columns)
     groups = [metadata.row_group(i) for i in range(metadata.num_row_groups)]
     check_unpacked(sum(group.total_byte_size for group in groups))
+    cells = sum(group.column(j).num_values for group in groups for j in range(group.num_columns))
+    check_cells(cells)  # a column of lists holds more cells than rows
     schema = metadata.schema.to_arrow_schema()
     # Text that is stored once and repeated can unpack to far more than the declared size.
     text = [

@@ -73,11 +73,7 @@ def _cases(
     grid: Grid, filled: np.ndarray, header: Header, rows: np.ndarray, keep_empty: bool
 ) -> tuple[np.ndarray, list[str]]:
     first_cells = grid.text[0].slice(rows[0], len(rows))
-    comments = flags(pc.starts_with(first_cells, "# "))
-    if grid.widths is not None:
-        comments = comments & ((filled[rows] == 1) | (grid.widths[rows] < np.median(grid.widths)))
-    else:
-        comments = comments & (filled[rows] == 1)
+    comments = flags(pc.starts_with(first_cells, "# ")) & (filled[rows] == 1)
     kinds = {
         "empty, so not counted among the cases": (filled[rows] == 0) & (not keep_empty),
         "the column names again": _repeats(grid, header, rows),

@@ -1,6 +1,7 @@
 """The largest files that are read."""
 
 from mcar_core.errors import DataError
+from mcar_core.reading._cells import quoted
 
 MAX_BYTES = 500_000_000
 MAX_UNPACKED_BYTES = 1_500_000_000
@@ -36,21 +37,27 @@ def check_unpacked(size: int) -> None:
 
 def check_shape(rows: int, columns: int) -> None:
     """Refuse a table of too many rows, columns or cells."""
-    for count, limit, noun in (
-        (rows, MAX_ROWS, "rows"),
-        (columns, MAX_COLUMNS, "columns"),
-        (rows * columns, MAX_CELLS, "cells"),
-    ):
-        if count > limit:
-            raise TooLargeError(f"The file has more than the limit of {limit:,} {noun}. {_REMEDY}")
+    _check_count(rows, MAX_ROWS, "rows")
+    _check_count(columns, MAX_COLUMNS, "columns")
+    check_cells(rows * columns)
 
 
-def check_sheet(rows: int, columns: int) -> None:
-    """Refuse a sheet whose values span too large a range."""
-    if rows * columns > MAX_SHEET_CELLS:
+def check_cells(cells: int) -> None:
+    """Refuse a table of too many cells."""
+    _check_count(cells, MAX_CELLS, "cells")
+
+
+def _check_count(count: int, limit: int, noun: str) -> None:
+    if count > limit:
+        raise TooLargeError(f"The file has more than the limit of {limit:,} {noun}. {_REMEDY}")
+
+
+def check_sheet(name: str, rows: int, columns: int, other_cells: int = 0) -> None:
+    """Refuse a sheet whose values span too large a range, with those of sheets loaded beside it."""
+    if rows * columns + other_cells > MAX_SHEET_CELLS:
         raise TooLargeError(
-            f"A sheet spans {rows:,} rows and {columns:,} columns, more than the limit of "
-            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cells far from the data, or save the "
-            "sheet as CSV."
+            f"The sheet {quoted(name)} spans {rows:,} rows and {columns:,} columns, which takes "
+            f"it past the limit of {MAX_SHEET_CELLS:,} cells. Delete any stray cells far from the "
+            "data, or save the sheet as CSV."
         )
     check_shape(rows, columns)

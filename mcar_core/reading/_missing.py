@@ -18,6 +18,7 @@ _LONG_CODES = [
     *(99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99),
 ]
 _SHORT_CODES = [7.0, 8.0, 9.0]
+_NUMERIC_CODE = re.compile(r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)", re.I)
 _NO_ANSWER = re.compile(
     r"\b(refus\w*|declin\w*|missing|skipped|unknown|don.?t know|do not know|no (answer|response)"
     r"|not (applicable|asked|answered|ascertained)|inapplicable|prefer not|keine angabe"
@@ -34,24 +35,16 @@ class Codes:
     numbers: tuple[float, ...]
 
     @classmethod
-    def of(cls, codes: Iterable[Code] | Code) -> "Codes":
-        """Sort the user's codes."""
-        words, numbers = [], []
-        for code in (
-            codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
-        ):
-            word = code.strip() if isinstance(code, str) else _code_text(code)
-            words.append(word)
-            if re.fullmatch(r"[-+−]?(([0-9]+[.,]?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf)", word, re.I):
-                numbers.append(float(word.replace(",", ".").replace("−", "-")))
-        return cls(tuple(words), tuple(numbers))
+    def of(cls, codes: Iterable[Code] | Code, more: Iterable[float] = ()) -> "Codes":
+        """Sort the user's codes into words and numbers, and add `more` numbers."""
+        many = codes if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+        words = tuple(code.strip() if isinstance(code, str) else _code_text(code) for code in many)
+        digits = (word.replace(",", ".").replace("−", "-") for word in words)
+        return cls(words, (*map(float, filter(_NUMERIC_CODE.fullmatch, digits)), *more))
 
     def in_text(self, text: pa.Array) -> np.ndarray:
         """Flag the cells that are written as one of the codes, in either letter case."""
-        if not self.words:
-            return np.zeros(len(text), bool)
-        forms = (str, str.lower, str.upper, str.capitalize)
-        return among(text, {form(word) for word in self.words if word for form in forms})
+        return token_cells(text, self.words)
 
     def in_numbers(self, values: np.ndarray) -> np.ndarray:
         """Flag the values that equal a code, also as it is stored in single precision."""
@@ -69,6 +62,8 @@ def _code_text(code: object) -> str:
 
 def token_cells(text: pa.Array, tokens: Sequence[str]) -> np.ndarray:
     """Flag the cells that are missing tokens, in any of their usual spellings."""
+    if not tokens:
+        return np.zeros(len(text), bool)
     forms = (str, str.lower, str.upper, str.capitalize)
     return among(text, {form(token.strip()) for token in tokens for form in forms} - {""})
 
@@ -137,7 +132,7 @@ def _is_spike(code: float, count: int, rest: np.ndarray) -> bool:
 def _short_codes(values: np.ndarray) -> set[float]:
     found: set[float] = set()
     negative, rest = values[values < 0], values[values >= 0]
-    if len(negative) and len(rest) and np.isin(negative, np.arange(-9.0, 0)).all():
+    if len(negative) and len(rest) >= 10 and np.isin(negative, np.arange(-9.0, 0)).all():
         # A scale that runs through zero, such as -3 to 3, has no gap there and is balanced.
         balanced = negative.max() == -1 and rest.min() <= 1 and rest.max() <= -3 * negative.min()
         if not balanced and len(np.unique(negative)) <= 3:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mcar_core.reading._cells import among, flags, matching, spread, tally
+from mcar_core.reading._cells import among, blanked, flags, matching, spread, tally
 from mcar_core.reading._options import ReadOptions
 
 OTHER_MARK = {".": ",", ",": "."}
@@ -17,8 +17,10 @@ MARK_NAMES = {".": "point", ",": "comma", " ": "space", "'": "apostrophe"}
 _SPACE = "[ \xa0\u2009\u202f]"
 _CURRENCY = r"(?:US|AU|CA|NZ|HK|[ACR])?\$|[€£¥₹₩₽₺₪]|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|zł|kr"
 _UNIT = f"%|{_CURRENCY}"
+_ENOUGH_VOTES = 5000
 _EXPONENT = "(?:[eE][-+]?[0-9]+)?"
 _AMBIGUOUS = "[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_WITHOUT_WORDS = rf"(?:[^\pL]|[eE]|{_UNIT}|(?i:inf(?:inity)?))*"
 _ANY_NUMBER = re.compile(
     rf"'?[-+−–(]?(?:(?:{_UNIT}){_SPACE}?)?[-−]?"
     rf"(?:[0-9]{{1,3}}(?:(?:[.,'’]|{_SPACE})[0-9]{{3}})+(?:[.,][0-9]+)?"
@@ -37,13 +39,13 @@ class Numbers:
     units
         Each cell's percent or currency sign, if any cell has one.
     grouped
-        A cell with each of the thousands marks that occur.
+        The thousands marks that occur, and whether each could not be a decimal mark.
     """
 
     values: np.ndarray
     decimal: str
     units: pa.Array | None = None
-    grouped: dict[str, str] = field(default_factory=dict)
+    grouped: dict[str, bool] = field(default_factory=dict)
 
 
 def looks_like_number(cell: str) -> bool:
@@ -62,7 +64,10 @@ def guess_decimal(columns: list[pa.Array], options: ReadOptions) -> tuple[str, s
         point, comma = (matching(cells, _pattern(mark, OTHER_MARK[mark])) for mark in ".,")
         if (point | comma).sum() > len(cells) / 4:
             votes.update({".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())})
-            doubtful += [cells] if matching(cells, _AMBIGUOUS).any() else []
+            if not votes.total() and matching(cells, _AMBIGUOUS).any():
+                doubtful.append(cells)
+        if votes.total() > _ENOUGH_VOTES:
+            break
     if votes.total():
         return max(".,", key=votes.__getitem__), None
     return _likelier_decimal(doubtful[0], options.separator) if doubtful else (".", None)
@@ -83,19 +88,30 @@ def parse_numbers(text: pa.Array, decimal: str, thousands: str | None) -> Number
     plain = _plain(text, decimal)
     if plain is not None:
         return Numbers(plain, decimal)
-    cells, units = _bare(text)
+    cells, units = _bare(blanked(text, ~matching(text, _WITHOUT_WORDS)))
     grouping = OTHER_MARK[decimal] if thousands in (None, OTHER_MARK[decimal]) else ""
     fits = matching(cells, _pattern(decimal, grouping))
     if (~fits & flags(pc.not_equal(cells, ""))).any():
         other = matching(cells, _pattern(OTHER_MARK[decimal], decimal))
         if (other & ~fits).any() and not (fits & ~other).any():
             decimal, grouping, fits = OTHER_MARK[decimal], decimal, other
-    cells, grouped = pc.if_else(fits, cells, ""), {}
+    cells = pc.if_else(fits & ~_slips(cells, decimal), cells, "")
+    grouped = {}
     for mark in filter(None, (grouping, " ", "'")):
         if (marked := flags(pc.match_substring(cells, mark))).any():
-            grouped[mark] = text[int(marked.argmax())].as_py()
+            grouped[mark] = mark != "." or not matching(cells.filter(marked), _AMBIGUOUS).all()
             cells = pc.replace_substring(cells, mark, "")
     return Numbers(_cast(cells, decimal), decimal, units, grouped)
+
+
+def _slips(cells: pa.Array, decimal: str) -> np.ndarray:
+    """Flag 2.125 among values like 1,5: more likely the wrong decimal mark than two thousand."""
+    doubtful = matching(cells, _AMBIGUOUS.replace("[.,]", f"[{OTHER_MARK[decimal]}]"))
+    if not doubtful.any():
+        return doubtful
+    small = matching(cells, f"[-+]?[0-9]{{0,2}}[{decimal}][0-9]+").sum()
+    large = matching(cells, f"[-+]?[0-9]{{3,}}([{decimal}][0-9]*)?").any()
+    return doubtful & (small > doubtful.sum() and not large)
 
 
 def odd_units(numbers: Numbers, counted: np.ndarray) -> tuple[str, np.ndarray]:
@@ -154,6 +170,8 @@ def _bare(text: pa.Array) -> tuple[pa.Array, pa.Array | None]:
         (r"^\(([^-+]*[0-9][^-+]*)\)$", r"-\1"),
     ):
         text = pc.replace_substring_regex(text, pattern, replacement)
+    if (full_width := matching(text, "[０-９．，－0-9.,-]*[０-９][０-９．，－0-9.,-]*")).any():
+        text = pc.if_else(full_width, pc.utf8_normalize(text, "NFKC"), text)
     if not pc.any(pc.match_substring_regex(text, _UNIT)).as_py():
         return text, None
     units = pc.struct_field(pc.extract_regex(text, f"(?P<unit>{_UNIT})"), "unit").fill_null("")

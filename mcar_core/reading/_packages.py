@@ -14,6 +14,7 @@ from mcar_core.reading._frames import cell_text, raw_column, typed_table
 from mcar_core.reading._limits import MAX_CELLS, MAX_ROWS, check_shape, check_unpacked
 from mcar_core.reading._options import ReadOptions
 
+_XPT_RECORD = 80
 _READERS = {
     formats.SAV: "read_sav",
     formats.POR: "read_por",
@@ -57,7 +58,16 @@ def _load(content: bytes, format: str, encoding: str | None) -> tuple[pd.DataFra
         settings["row_limit"] = min(MAX_ROWS, MAX_CELLS // max(width, 1)) + 1
     frame, metadata = read(io.BytesIO(content), **settings)
     check_shape(*frame.shape)
+    if len(frame) < rows or _is_cut_short(content, format):
+        raise EOFError
     return frame, metadata
+
+
+def _is_cut_short(content: bytes, format: str) -> bool:
+    """Check the end of the formats that do not declare their number of rows."""
+    if format == formats.POR:
+        return not content.rstrip(b"\r\n \x1a").endswith(b"Z")
+    return format == formats.XPT and len(content) % _XPT_RECORD != 0
 
 
 def _column(name: str, values: pd.Series, metadata: Any) -> RawColumn:

@@ -145,8 +145,9 @@ def _matrix_columns(node: Node, prefix: str, size: int) -> list[RawColumn]:
     width = len(values) // max(size, 1)
     check_shape(size, width)
     dimnames = dict(_pairs(node.attributes)).get("dimnames")
-    named = dimnames is not None and _kind(dimnames.value[-1]) == "STR"
-    names = _values(dimnames.value[-1]) if named else [f"V{j + 1}" for j in range(width)]
+    names = [f"V{j + 1}" for j in range(width)]
+    if dimnames is not None and _kind(dimnames.value[-1]) == "STR":
+        names = _values(dimnames.value[-1])
     parts = [
         (f"{prefix} {n or ''}".strip(), values[j * size :][:size]) for j, n in enumerate(names)
     ]

@@ -63,7 +63,8 @@ def read_table(
 
     Examples
     --------
-    >>> table = read_table(b"id;age;score\\n1;34;2,5\\n2;-99;3,5\\n3;51;n/a\\n", missing_codes=[-99])
+    >>> content = b"id;age;score\\n1;34;2,5\\n2;-99;3,5\\n3;51;n/a\\n"
+    >>> table = read_table(content, missing_codes=[-99])
     >>> table.variables()
         age  score
     0  34.0    2.5

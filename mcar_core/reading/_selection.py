@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from mcar_core.reading._cells import matching, spread
 
-_ROW_NAMES = re.compile(r"|x|unnamed:? 0|\.\.\.1|_+index_level_0_+|index|row ?(names?|number)?|#")
+_ROW_NAMES = re.compile(r"|unnamed:? 0|\.\.\.1|_+index_level_0_+|index|row ?(names?|number)?|#")
 _ID = re.compile(
     r"(.* )?(id|uuid|guid|identifier)|id .*|(p|s|u|sub|subj|case|user|record|row|response)id|seqn"
     r"|(subject|participant|patient|respondent|student|person)id"
@@ -59,13 +59,13 @@ def identifying_numbers(name: str, values: np.ndarray, *, first: bool) -> str | 
     if counts_up and seen[0] in (0, 1) and len(seen) >= (5 if first else 20):
         return "row numbers"
     if first and _ROW_NAMES.fullmatch(name.casefold()):
-        rising = (steps > 0).all() and len(seen) >= 10 and name.casefold() != "x"
-        return "row numbers" if rising or (counts_up and name.casefold() != "x") else None
+        rising = (steps > 0).all() and len(seen) >= 10
+        return "row numbers" if rising or counts_up else None
     return "ID" if first and counts_up and len(seen) >= 20 and not 1800 < seen[0] < 2100 else None
 
 
 def identifying_digits(text: pa.Array) -> bool:
-    """Say whether distinct runs of digits are labels: padded with zeros, or too long for a float."""
+    """Say whether distinct runs of digits are labels: zero-padded, or too long for a float."""
     cells = spread(text, 200)
     if len(cells) < 3 or not matching(cells, "[0-9]{3,}").all() or len(cells.unique()) < len(cells):
         return False

@@ -10,19 +10,17 @@ from mcar_core.reading._numbers import looks_like_number
 # A tie goes to the earlier: the later ones are the more likely to occur inside cells.
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
-_SAMPLE_CHARACTERS = 1_000_000
 _SAMPLE_ROWS = 200
 _SAMPLE_CELLS = 2000
 _UNSPLIT = re.compile(r'[\t;|,"]|\d +-?\d+(?![\d:])')
 
 
-def guess_separator(text: str) -> str:
+def guess_separator(head: str) -> str:
     """Choose the separator that gives rows of equal length and cells that need no more splitting.
 
     >>> guess_separator("a;b\\n1,5;2,5\\n")
     ';'
     """
-    head = text[:_SAMPLE_CHARACTERS]
     scores = {mark: _score(sample_rows(head, mark), mark) for mark in SEPARATORS if mark in head}
     best = max(scores, key=scores.__getitem__, default=",")
     if not scores.get(best) or (best == "," and _one_column_of_decimals(head)):
@@ -32,7 +30,7 @@ def guess_separator(text: str) -> str:
 
 def sample_rows(text: str, separator: str) -> list[list[str]]:
     """Split the first rows that are not blank or comments."""
-    lines = text[:_SAMPLE_CHARACTERS].split("\n")
+    lines = text.split("\n")
     kept = [line for line in lines[: 20 * _SAMPLE_ROWS] if line.strip() and line[:2] != "# "]
     if separator == " ":
         kept = [" ".join(line.split()) for line in kept]
@@ -61,7 +59,9 @@ def _score(rows: list[list[str]], separator: str) -> float:
     if separator == " " and even < 1 and sum(numbers) < len(cells) / 3:
         return 0.0
     whole = sum(n or not _UNSPLIT.search(cell) for n, cell in zip(numbers, cells, strict=True))
-    return (even + 2 * whole / len(cells)) * len(split) / len(rows)
+    score = (even + 2 * whole / len(cells)) * len(split) / len(rows)
+    # Spaces split titles and padded cells too, so they must win clearly.
+    return 0.7 * score if separator == " " else score
 
 
 def _one_column_of_decimals(text: str) -> bool:

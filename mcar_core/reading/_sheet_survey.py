@@ -16,7 +16,9 @@ from xml.parsers import expat
 from mcar_core.reading._limits import check_sheet
 
 _CHUNK = 1 << 22
-_FILLED_CELL = re.compile(rb"""[<:]c\s(?:[^>]*?\s)??r=["']([A-Za-z]+)([0-9]+)[^>]*+(?<!/)>""")
+_FILLED_CELL = re.compile(
+    rb"""[<:]c\s(?:[^>]*?\s)??r=["']([A-Za-z]+)([0-9]+)[^>]*+(?<!/)>(?!\s*</)"""
+)
 _ERROR_CELL = re.compile(rb"""\st=["']e["']""")
 _UNCALCULATED = re.compile(
     rb'<c (?![^>]*t="str")[^>]*><f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -45,7 +47,7 @@ def survey_xlsx(content: bytes, sheet: str) -> Survey:
                 letters, numbers = map(set, zip(*cells, strict=True))
                 survey.rows = max(survey.rows, *map(int, numbers))
                 survey.columns = max(survey.columns, *map(_column_number, letters))
-                check_sheet(survey.rows, survey.columns)
+                check_sheet(sheet, survey.rows, survey.columns)
             survey.errors += len(_ERROR_CELL.findall(chunk))
             if b"<f" in chunk:
                 survey.uncalculated += len(_UNCALCULATED.findall(chunk))
@@ -81,22 +83,30 @@ def _column_number(letters: bytes) -> int:
 
 def check_ods(content: bytes) -> None:
     """Refuse an ods file whose sheets, which are all loaded at once, are too large."""
-    row = column = width = area = earlier = 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal row, column, width, area, earlier
-        if tag == "table:table":
-            earlier, row, width, area = earlier + area, 0, 0, 0
-        elif tag == "table:table-row":
-            row, column = row + int(attributes.get("table:number-rows-repeated", 1)), 0
-        elif tag in ("table:table-cell", "table:covered-table-cell"):
-            column += int(attributes.get("table:number-columns-repeated", 1))
-            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
-                width = max(width, column)
-                area = row * width
-                check_sheet(row + earlier // width, width)
-
     parser = expat.ParserCreate()
-    parser.StartElementHandler = start
+    parser.StartElementHandler = _OdsExtent().visit
     with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
         parser.ParseFile(xml)
+
+
+class _OdsExtent:
+    """Follows the position in a sheet, where one element may stand for many rows or cells."""
+
+    def __init__(self) -> None:
+        self._name = ""
+        self._row = self._column = self._width = self._cells = self._earlier_cells = 0
+
+    def visit(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self._name = attributes.get("table:name", "")
+            self._earlier_cells += self._cells
+            self._row = self._width = self._cells = 0
+        elif tag == "table:table-row":
+            self._row += int(attributes.get("table:number-rows-repeated", 1))
+            self._column = 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            self._column += int(attributes.get("table:number-columns-repeated", 1))
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+                self._width = max(self._width, self._column)
+                self._cells = self._row * self._width
+                check_sheet(self._name, self._row, self._width, self._earlier_cells)

@@ -15,7 +15,7 @@ from mcar_core.reading import _formats as formats
 from mcar_core.reading._cells import Caution, Grid, RawTable, quoted, strings
 from mcar_core.reading._frames import cell_text
 from mcar_core.reading._grids import table_from_grid
-from mcar_core.reading._limits import TooLargeError, check_sheet
+from mcar_core.reading._limits import check_sheet
 from mcar_core.reading._options import ReadOptions
 from mcar_core.reading._sheet_survey import Survey, check_ods, survey_xlsx
 
@@ -41,14 +41,15 @@ def read_spreadsheet(
     else:
         check_sheet_name(sheet, names)
         visible = [sheet]
-    page, survey = _data_sheet(content, format, workbook, visible or names)
+    page, survey, rivals = _data_sheet(content, format, workbook, visible or names)
     rows = page.to_python(skip_empty_area=False)
     merged = _fill_merged(rows, page.merged_cell_ranges or [])
-    table = table_from_grid(_grid(rows), format, _without_text_options(options))
+    table = table_from_grid(_grid(rows), format, replace(options, encoding=None, separator=None))
     table.sheets, table.sheet = names, page.name
     others = [quoted(name) for name in names if name != page.name]
     unread = f" Not read: {listed(others)}." if others else ""
-    table.notes.insert(0, f"Read the sheet {quoted(page.name)} of an {format} file.{unread}")
+    note = f"Read the sheet {quoted(page.name)} of an {format} file.{unread}"
+    table.notes.insert(0, Caution(note) if rivals else note)
     table.notes += _cell_notes(survey, merged)
     return table
 
@@ -62,36 +63,32 @@ def check_sheet_name(sheet: str, names: Sequence[str]) -> None:
         )
 
 
-def _without_text_options(options: ReadOptions) -> ReadOptions:
-    return replace(options, encoding=None, separator=None)
-
-
 def _data_sheet(
     content: bytes, format: str, workbook: Any, names: Sequence[str]
-) -> tuple[Any, Survey]:
-    """Load the first sheet that is at least half as full as the fullest."""
-    candidates: list[tuple[float, Any, Survey]] = []
+) -> tuple[Any, Survey, bool]:
+    """Load the first sheet at least half as full as the fullest; say if others may hold data."""
+    fullness: dict[str, float] = {}
+    loaded: list[tuple[Any, Survey]] = []
     for name in names:
-        try:
-            survey = survey_xlsx(content, name) if format == formats.XLSX else Survey()
-        except TooLargeError as error:
-            raise TooLargeError(
-                str(error).replace("A sheet", f"The sheet {quoted(name)}")
-            ) from None
+        survey = survey_xlsx(content, name) if format == formats.XLSX else Survey()
         page = workbook.get_sheet_by_name(name)
         if page.end:
-            check_sheet(page.end[0] + 1, page.end[1] + 1)
-        candidates.append((_fullness(page), page, survey))
-        fullest = max(fullness for fullness, *_ in candidates)
-        candidates = [candidate for candidate in candidates if candidate[0] >= fullest / 2]
-    _, page, survey = candidates[0]
+            check_sheet(name, page.end[0] + 1, page.end[1] + 1)
+        fullness[name] = _fullness(page)
+        least = max(fullness.values()) / 2
+        loaded = [item for item in [*loaded, (page, survey)] if fullness[item[0].name] >= least]
+    page, survey = loaded[0]
+    _check_formulas(page.name, survey)
+    return page, survey, sum(cells > 40 for cells in fullness.values()) > 1
+
+
+def _check_formulas(sheet: str, survey: Survey) -> None:
     if survey.uncalculated:
         raise DataError(
-            f"The sheet {quoted(page.name)} has {counted(survey.uncalculated, 'formula')} with no "
+            f"The sheet {quoted(sheet)} has {counted(survey.uncalculated, 'formula')} with no "
             "saved result, which would be read as missing. Open the file in a spreadsheet program "
             "and save it again."
         )
-    return page, survey
 
 
 def _fullness(page: Any) -> float:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mcar_core._checks import check_columns, holds_numbers
+from mcar_core._checks import holds_numbers
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import quoted
@@ -112,14 +112,17 @@ class Table:
         Raises
         ------
         DataError
-            If a column is unknown, is not numbers or an ordered category, or has stray values.
+            If a column is unknown, is not numbers or an ordered category, or has stray values; or
+            if there are no default variables.
         """
         names = self._chosen(columns)
+        if columns is None and not names:
+            raise DataError(
+                f"There is no column of numbers to analyse. {self.left_out_note()} Check how the "
+                "file was read, or give the answers of a column an order."
+            )
         if unknown := [name for name in names if name not in self.columns]:
-            try:
-                check_columns(self.data, unknown)
-            except DataError as error:
-                raise DataError(str(error), columns=unknown) from None
+            raise unknown_columns(unknown, self.columns)
         self._check_strays(names)
         self._check_numbers(names)
         return pd.DataFrame({name: self._floats(name) for name in names}, index=self.data.index)
@@ -172,6 +175,15 @@ class Table:
         return values.to_numpy(dtype=float, na_value=np.nan)
 
 
+def unknown_columns(unknown: list[str], names: Iterable[str]) -> DataError:
+    """Make the error for names that the table does not have."""
+    return DataError(
+        f"The file has no column named {listed(quoted(str(name)) for name in unknown)}. "
+        f"Its columns are {listed(names, most=20)}.",
+        columns=unknown,
+    )
+
+
 def stray_sentence(name: str, column: Column) -> str:
     """Name the stray values of a column, their rows and the remedy."""
     strays = column.stray_values
@@ -180,6 +192,6 @@ def stray_sentence(name: str, column: Column) -> str:
     places += [f"{len(strays) - 3:,} more"] if strays[3:] else []
     return (
         f"{name} has {counted(len(strays), 'value that is', 'values that are')} not {kind}: "
-        f"{listed(places)}. Correct the file, or list such a value among the missing codes to "
-        "treat it as missing."
+        f"{listed(places)}. Correct the file, change the column's role, or list such a value "
+        "among the missing codes to treat it as missing."
     )
