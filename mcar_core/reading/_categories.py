@@ -53,7 +53,11 @@ def suggested_levels(text: pa.Array) -> list[str]:
     answers = [answer for answer in text.unique().to_pylist() if answer]
     if len(answers) > MOST_ANSWERS:
         return answers
-    answers.sort(key=natural_key)
+    return by_scale(sorted(answers, key=natural_key))
+
+
+def by_scale(answers: Sequence[str]) -> list[str]:
+    """Move "Don't know" last, and reorder the other answers if they form a familiar scale."""
     proper = [answer for answer in answers if not means_no_answer(answer)]
     return [*(scale_order(proper) or proper), *filter(means_no_answer, answers)]
 

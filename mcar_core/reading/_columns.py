@@ -251,7 +251,9 @@ class ColumnReader:
         raw, values = self._raw, self._numbers.values
         if raw.levels is not None:
             coded = self._codes.in_text(pa.array(raw.levels, pa.string()))
-            return self._text, [x for x, gone in zip(raw.levels, coded, strict=True) if not gone]
+            levels = [x for x, gone in zip(raw.levels, coded, strict=True) if not gone]
+            # Unordered levels are often just alphabetical.
+            return self._text, levels if raw.ordered else categories.by_scale(levels)
         if raw.dates is None and not (self._has_text() & np.isnan(values)).any():
             self._suspects = suspected_numbers(values, raw.value_labels)
             return categories.codes_as_text(values, raw.value_labels)

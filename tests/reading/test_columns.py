@@ -87,6 +87,7 @@ def test_tokens_can_be_edited():
     cells = ["1", "NaN", "2", "3"]
     assert read(cells, missing_tokens=()).columns["x"].stray_values == ((3, "NaN"),)
     assert read(cells).options.missing_tokens == DEFAULT_MISSING_TOKENS
+    assert read(["1", "-99.0", "2"], missing_tokens=["-99"]).columns["x"].missing == {"-99": 1}
 
 
 @pytest.mark.parametrize(
@@ -199,6 +200,11 @@ def test_dont_know_is_suspected_in_an_ordered_category():
     cells, roles = ["Often", "Don't know", "Never"], {"x": "ordered category"}
     assert read(cells, roles=roles).columns["x"].suspected_codes == {"Don't know": 1}
     assert read(cells, roles=roles, codes=["Don't know"]).columns["x"].levels == ("Never", "Often")
+
+
+def test_alphabetical_factor_gets_the_order_of_its_scale():
+    frame = pd.DataFrame({"x": pd.Categorical(["Agree", "Disagree", "Neutral"])})
+    assert table_from_frame(frame, "made").columns["x"].levels == ("Disagree", "Neutral", "Agree")
 
 
 def test_genotypes_differ_by_case():

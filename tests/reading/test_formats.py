@@ -88,7 +88,7 @@ def test_format_is_read_with_its_name_without_and_under_a_wrong_one(saved):
 def test_truncated_file_gets_one_plain_line(saved):
     content = saved.read_bytes()
     with pytest.raises(DataError, match=r"^[^\n]*damaged[^\n]*$") as raised:
-        read_table(content[: len(content) * 9 // 10 + 1], name=saved.name)
+        read_table(content[: len(content) * 3 // 4 + 1], name=saved.name)
     assert "SECRET" not in str(raised.value)
 
 
