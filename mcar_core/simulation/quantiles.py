@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from mcar_core._checks import check_alpha, check_count
+from mcar_core._rates import failure_caveat, rate_text, rejection_rate
 from mcar_core._result import ChiSquareResult, Result
 from mcar_core._types import Array, Seed
 from mcar_core._wording import counted, percent
@@ -21,7 +22,6 @@ from mcar_core.methods.kim_bentler import kim_bentler_test
 from mcar_core.patterns import Patterns
 from mcar_core.simulation.design import Design, population_of, simulate
 from mcar_core.simulation.engine import replicate
-from mcar_core.simulation.rates import failure_caveat, rate_text, rejection_rate
 from mcar_core.simulation.trial import TESTS
 
 _PAPER_DESIGN = Design(n=500, p=7, missing=0.2)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mcar_core._checks import check_alpha, check_choice
+from mcar_core._rates import failure_caveat, rate_text, rejection_rate
 from mcar_core._result import Result
 from mcar_core._types import Seed
 from mcar_core._wording import counted, percent
@@ -18,7 +19,6 @@ from mcar_core.methods.permutation import SHUFFLES
 from mcar_core.simulation.design import Design
 from mcar_core.simulation.engine import replicate
 from mcar_core.simulation.mechanisms import COMPLETELY_AT_RANDOM
-from mcar_core.simulation.rates import failure_caveat, rate_text, rejection_rate
 from mcar_core.simulation.trial import TESTS, Outcome, Source, Trial
 
 DEFAULT_TESTS = ("little", "hawkins", "nonparametric", "permutation")

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mcar_core import jamshidian_jalal_test, kim_bentler_test, little_test, missing_patterns
+from mcar_core._rates import rejection_rate
 from mcar_core.simulation import TESTS, Design, LiCase, power_curve, run_study
-from mcar_core.simulation.rates import rejection_rate
 from tests.reference import load
 
 QUICK = {"replicates": 4, "imputations": 2, "shuffles": 39, "rng": 1}
