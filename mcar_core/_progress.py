@@ -3,6 +3,7 @@
 A listener cancels the computation by raising an exception.
 """
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -17,6 +18,11 @@ def report(task: str, fraction: float) -> None:
     listener = _listener.get()
     if listener is not None:
         listener(task, fraction)
+
+
+def on_terminal(task: str, fraction: float) -> None:
+    """Show progress on one line of a terminal, which the next output overwrites."""
+    print(f"{task}: {fraction:.0%}".ljust(60), end="\r", file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ import pandas as pd
 from mcar_core._checks import as_frame
 from mcar_core._result import Result
 from mcar_core._types import Array, Data
-from mcar_core._wording import counted, listed
+from mcar_core._wording import counted, listed, percent
 from mcar_core.errors import DataError
 
 
@@ -47,6 +47,15 @@ class Patterns:
     def n(self) -> int:
         return len(self.rows)
 
+    @property
+    def complete(self) -> int:
+        """The number of complete cases."""
+        return int(self.sizes[~self.missing.any(axis=1)].sum())
+
+    @property
+    def share_missing(self) -> float:
+        return float(self.sizes @ self.missing.mean(axis=1) / self.n)
+
     @cached_property
     def starts(self) -> Array:
         """Where each pattern's cases begin."""
@@ -68,6 +77,12 @@ class Patterns:
         observed = ~self.missing
         return (observed.T * self.sizes.astype(float)) @ observed
 
+    def numbers_by_row(self) -> Array:
+        """Return the pattern of every row of the input, or 0; not for use after `select`."""
+        numbers = np.zeros(self.n + self.empty_rows, dtype=int)
+        numbers[self.rows] = np.repeat(self.numbers, self.sizes)
+        return numbers
+
     def named(self, chosen: Array) -> tuple[Hashable, ...]:
         """Return the names of the variables marked in `chosen`."""
         return tuple(compress(self.names, chosen.tolist()))
@@ -87,6 +102,22 @@ class Patterns:
         lacks = pd.Series([self.named(row) for row in self.missing[keep]], dtype=object)
         table = pd.DataFrame({"n": self.sizes[keep], "missing": lacks})
         return table.set_axis(pd.Index(self.numbers[keep], name="pattern"))
+
+    def table_of(self, numbers: Iterable[int]) -> pd.DataFrame:
+        """Return the table of the patterns with these numbers."""
+        return self.table(np.isin(self.numbers, list(numbers)))
+
+    def summary(self) -> str:
+        """Say how much is missing."""
+        gaps = self.sizes @ self.missing.sum(axis=1)
+        size = f"{counted(self.n, 'case')} and {counted(len(self.names), 'variable')}"
+        if not gaps:
+            return f"{size}, with no missing values."
+        return (
+            f"{size}, with {counted(gaps, 'value')} ({percent(self.share_missing)}) missing in "
+            f"{counted(len(self.sizes), 'pattern')}. Complete cases: {self.complete:,} "
+            f"({percent(self.complete / self.n)})."
+        )
 
     def caveats(self) -> tuple[str, ...]:
         if not self.empty_rows:
@@ -168,11 +199,9 @@ def missing_patterns(data: Data) -> MissingPatterns:
     """
     frame = as_frame(data)
     patterns = Patterns.find(frame.isna().to_numpy(), frame.columns)
-    numbers = np.zeros(len(frame), dtype=int)
-    numbers[patterns.rows] = patterns.of_case + 1
     return MissingPatterns(
         table=patterns.table(),
-        numbers=pd.Series(numbers, index=frame.index, name="pattern"),
+        numbers=pd.Series(patterns.numbers_by_row(), index=frame.index, name="pattern"),
         n=patterns.n,
         caveats=patterns.caveats(),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self, TypeVar
 
 import pandas as pd
@@ -84,12 +85,28 @@ class Analysis:
     """One data set under one set of options. A test that cannot run gives its DataError.
 
     Every test starts from the same seed, so it gives what it would give if called on its own.
+    `results` may be the store of an earlier analysis of the same data and options.
     """
 
-    def __init__(self, cases: Cases, settings: Settings, imputed: Any = None) -> None:
-        self.cases, self.kept, self.imputed = cases, cases.without(settings.exclude), imputed
+    def __init__(
+        self,
+        cases: Cases,
+        settings: Settings,
+        imputed: Any = None,
+        results: dict[str, Any] | None = None,
+    ) -> None:
+        self.cases, self.imputed = cases, imputed
         self.settings, self.caveats = settings.sized_for(cases.n, cases.p)
-        self._results: dict[str, Any] = {}
+        self._results = {} if results is None else results
+
+    @cached_property
+    def kept(self) -> Cases:
+        """The cases outside the excluded patterns."""
+        return self.cases.without(self.settings.exclude)
+
+    @property
+    def finished(self) -> bool:
+        return self._results.keys() >= {"little", "jamshidian_jalal", "permutation"}
 
     def little(self) -> LittleResult | DataError:
         """Run Little's test. Collinear variables, which no test accepts, raise."""

@@ -132,9 +132,9 @@ def _moments(missing: Array, values: Array) -> tuple[Array, Array, Array]:
 
 def _too_few(lacking: Array, having: Array) -> Array:
     reasons = [
-        "the two are always missing together",
+        "every case that lacks the one lacks the other too",
         "the two are never observed together",
-        f"fewer than {_FEWEST} cases on one side",
+        f"one side has fewer than {_FEWEST} cases",
     ]
     return np.select(
         [lacking == 0, having == 0, np.minimum(lacking, having) < _FEWEST], reasons, ""
@@ -146,7 +146,11 @@ def _compare_levels(lacks: pd.Series, column: pd.Series) -> dict[str, Hashable]:
     sides = counts.sum(axis=0)
     reason = str(_too_few(sides[0], sides[1]))
     if not reason and not 2 <= len(counts) <= _MOST_LEVELS:
-        reason = "only one category" if len(counts) < 2 else f"more than {_MOST_LEVELS} categories"
+        reason = (
+            "there is only one category"
+            if len(counts) < 2
+            else f"there are over {_MOST_LEVELS} categories"
+        )
     row = {
         "missing": lacks.name,
         "other": column.name,

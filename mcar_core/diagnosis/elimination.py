@@ -93,7 +93,7 @@ def eliminate_from(
     return Elimination(
         removed=exclude[len(excluded) :],
         steps=tuple(steps),
-        n=analysis.kept.n,
+        n=steps[-1].permutation.n,
         caveats=(*analysis.cases.patterns.caveats(), *analysis.caveats, EXPLORATORY),
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from mcar_core._rates import rate_text, rejection_rate
 from mcar_core._result import Result
 from mcar_core._types import Array, Data, Seed
 from mcar_core._wording import counted, percent
-from mcar_core.cases import MIN_GROUP_SIZE, Cases
+from mcar_core.cases import Cases
 from mcar_core.diagnosis.analysis import Analysis, Settings
 from mcar_core.diagnosis.diagnose import as_seed
 from mcar_core.errors import CollinearError, DataError
@@ -40,6 +41,7 @@ class FalseAlarms(Result):
 
     rates: pd.DataFrame
     band: pd.Series | None
+    runs: int
     alpha: float
 
     @property
@@ -61,15 +63,15 @@ def false_alarm_check(
     data: Data,
     *,
     runs: int = RUNS,
-    alpha: float = 0.05,
-    min_group_size: int = MIN_GROUP_SIZE,
     exclude: Iterable[int] = (),
     rng: Seed = None,
+    **options: Any,
 ) -> FalseAlarms:
     """Measure the published tests' false-alarm rates on data like these.
 
     The gaps are filled once with values of the observed kind. Each run deals the completed rows
     out at random under the unchanged mask, which makes the data MCAR, and applies the tests.
+    The options are those of `diagnose`, but no run imputes more than 20 times.
 
     Examples
     --------
@@ -77,9 +79,7 @@ def false_alarm_check(
     >>> "Hawkins test" in false_alarm_check(load_example("example2"), runs=20, rng=1).unreliable
     True
     """
-    settings = Settings(
-        seed=as_seed(rng), alpha=alpha, min_group_size=min_group_size, exclude=tuple(exclude)
-    )
+    settings = Settings(seed=as_seed(rng), exclude=tuple(exclude), **options)
     return false_alarms_of(Analysis(Cases.to_test(data), settings), runs)
 
 
@@ -105,6 +105,7 @@ def false_alarms_of(analysis: Analysis, runs: int = RUNS) -> FalseAlarms:
     return FalseAlarms(
         rates=pd.DataFrame(rates, pvalues.columns.rename("test")),
         band=_band(pd.DataFrame(medians), alpha) if len(medians) >= 20 else None,
+        runs=runs,
         alpha=alpha,
         n=cases.n,
         caveats=(f"Each of the {runs:,} runs used {counted(imputations, 'imputation')}.",),

@@ -165,7 +165,7 @@ def _largest_effect(test: PermutationResult, alpha: float) -> float:
 def _next_steps(
     cases: Cases, outcome: str, test: PermutationResult | None, alpha: float
 ) -> Iterator[str]:
-    complete = cases.patterns.sizes[~cases.patterns.missing.any(axis=1)].sum()
+    complete = cases.patterns.complete
     keeps = f"{complete:,} of {cases.n:,} cases ({percent(complete / cases.n)})"
     better = "multiple imputation or full-information maximum likelihood (FIML)"
     if not complete:

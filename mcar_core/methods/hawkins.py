@@ -98,6 +98,14 @@ class HomoscedasticityResult(Result):
         return "unequal" if rejected else "no evidence"
 
     @property
+    def path(self) -> tuple[str, ...]:
+        """The tests consulted on the way to the decision, and then the decision."""
+        if self.method != "auto":
+            return self.method, self.decision
+        second = ("nonparametric",) if self.decision != "no evidence" else ()
+        return "hawkins", *second, self.decision
+
+    @property
     def conclusion(self) -> str:
         """The decision, as a sentence."""
         if self.decision == "non-normal":

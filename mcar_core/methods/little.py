@@ -20,9 +20,13 @@ from mcar_core.methods._pvalues import chi2_pvalue
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class LittleResult(ChiSquareResult):
-    """Little's test, with the number of `patterns` compared and the EM `estimates` behind it."""
+    """Little's test, with the number of `patterns` compared and the EM `estimates` behind it.
+
+    `with_ml_covariance` is the statistic and p-value that `covariance="ml"` gives.
+    """
 
     patterns: int
+    with_ml_covariance: tuple[float, float]
     estimates: Estimates
 
 
@@ -91,12 +95,12 @@ def little_of(
     n, q = model.design.shape
     patterns = model.cases.patterns
     fit = model.fit(**em_options).require_convergence()
-    statistic, df, ranks = mean_distance(fit)
-    if unbiased:
-        statistic *= (n - q) / n
+    distance, df, ranks = mean_distance(fit)
+    statistic = distance * (n - q) / n if unbiased else distance
     caveats += fit.caveats()
     if unequal:
-        statistic += _covariance_distance(fit, ranks)
+        added = _covariance_distance(fit, ranks)
+        statistic, distance = statistic + added, distance + added
         df += covariance_df(patterns)
         if patterns.sizes.min() < 100:
             caveats += (
@@ -115,6 +119,7 @@ def little_of(
         df=df,
         pvalue=float(chi2_pvalue(statistic, df)),
         patterns=len(patterns.sizes),
+        with_ml_covariance=(distance, float(chi2_pvalue(distance, df))),
         estimates=summarise_fit(model, fit),
         n=n,
         caveats=caveats,

@@ -11,7 +11,9 @@ from mcar_core._checks import holds_numbers
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import quoted
+from mcar_core.reading._missing import means_no_answer
 from mcar_core.reading._options import DATE, ORDERED, ReadOptions
+from mcar_core.reading._scales import scale_order
 
 
 class StrayValue(NamedTuple):
@@ -54,6 +56,11 @@ class Column:
     stray_values: tuple[StrayValue, ...] = ()
     levels: tuple[str, ...] = ()
     value_labels: dict[float, str] = field(default_factory=dict)
+
+    @property
+    def scale(self) -> tuple[str, ...]:
+        """The levels in order, less any such as "Don't know", if they form a familiar scale."""
+        return tuple(scale_order([x for x in self.levels if not means_no_answer(x)]) or ())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,1 @@
+"""Results drawn as plotly figures. Nothing else in the core imports plotly."""

@@ -1,0 +1,139 @@
+"""Pictures of what goes with missingness."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mcar_core._checks import holds_numbers
+from mcar_core._wording import p_equals
+from mcar_core.diagnosis.associations import Associations, cross_table
+from mcar_core.figures.theme import (
+    CLEAR,
+    DIVERGING,
+    INK,
+    MAIN,
+    MISSING,
+    OBSERVED,
+    Chart,
+    canvas,
+    hidden_note,
+    label,
+    literal,
+    named_axis,
+)
+
+_MOST, _BINS = 16, 24
+
+
+def plot_associations(associations: Associations, alpha: float) -> Chart:
+    """Draw the heat map. A clicked cell gives its row of the table as customdata."""
+    table = associations.table
+    rows, columns = _clearest(table, "missing"), _clearest(table, "other")
+    shown = table[table["missing"].isin(rows) & table["other"].isin(columns)]
+    y, x = rows.get_indexer(shown["missing"]), columns.get_indexer(shown["other"])
+    effects, text = (
+        np.full((len(rows), len(columns)), np.nan),
+        np.full((len(rows), len(columns)), "", object),
+    )
+    effects[y, x] = shown["effect"].fillna(0)
+    text[y, x] = [
+        "n/t" if row.untestable else f"{row.effect:.2f}{'*' * (row.adjusted < alpha)}"
+        for row in shown.itertuples()
+    ]
+    grid = go.Heatmap(
+        z=effects,
+        text=text,
+        texttemplate="%{text}",
+        textfont={"color": INK, "size": 12},
+        colorscale=DIVERGING,
+        zmin=-1,
+        zmax=1,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hoverinfo="skip",
+    )
+    targets = go.Scatter(  # a heat map's own cells cannot be selected
+        x=x,
+        y=y,
+        mode="markers",
+        marker={"color": CLEAR, "size": 30, "symbol": "square"},
+        customdata=[[int(row)] for row in shown.index],
+        hovertext=[literal(describe_association(row)) for _, row in shown.iterrows()],
+        hoverinfo="text",
+    )
+    figure = canvas(
+        34 * len(rows) + 170,
+        [grid, targets],
+        xaxis=named_axis(map(label, columns), title="differ on"),
+        yaxis=named_axis(map(label, rows), downward=True, title="Cases that lack"),
+        hoverdistance=100,
+    )
+    note = (
+        "For numbers, the difference in means in standard deviations (positive: higher where the "
+        "row's variable is missing). For categories, Cramér's V, from 0 to 1. "
+        f"* adjusted p below {alpha:g}; n/t not testable."
+    )
+    note += hidden_note(len(rows), table["missing"].nunique(), "rows with the clearest differences")
+    note += hidden_note(len(columns), table["other"].nunique(), "such columns")
+    return Chart("What goes with missingness", figure, table, note)
+
+
+def _clearest(table: pd.DataFrame, side: str) -> pd.Index:
+    smallest = table.groupby(side, sort=False)["pvalue"].min().fillna(2)
+    return smallest.index[smallest.rank(method="first") <= _MOST]
+
+
+def describe_association(row: pd.Series) -> str:
+    """Put one row of the table in words."""
+    opening = f"{row['other']}, by whether {row['missing']} is missing"
+    if row["untestable"]:
+        return f"{opening}: not testable, because {row['untestable']}."
+    figures = (
+        f"d = {row['effect']:.2f}, Welch's t({row['df']:.1f}) = {row['statistic']:.2f}"
+        if row["kind"] == "number"
+        else f"V = {row['effect']:.2f}, chi-square({row['df']:.0f}) = {row['statistic']:.2f}"
+    )
+    return f"{opening}: {figures}, adjusted {p_equals(row['adjusted'])}."
+
+
+def plot_distributions(lacks: pd.Series, column: pd.Series) -> Chart:
+    """Draw a column's distribution among the cases that lack a variable, and those that have it."""
+    binned = holds_numbers(column) and column.nunique() > 12
+    if binned:
+        edges = np.histogram_bin_edges(column.dropna(), _BINS)
+        sides = {"lack it": column[lacks], "have it": column[~lacks]}
+        counts = {name: np.histogram(side.dropna(), edges)[0] for name, side in sides.items()}
+        table = pd.DataFrame(counts, pd.Index((edges[1:] + edges[:-1]) / 2, name="bin centre"))
+        shown, axis = table, {}
+    else:
+        table = cross_table(lacks, column)
+        shown = table[table.sum(axis=1).rank(method="first", ascending=False) <= _BINS]
+        axis = named_axis(label(f"{v:g}" if isinstance(v, float) else v) for v in shown.index)
+    styles = {
+        "have it": {"color": OBSERVED, "line": {"color": MAIN, "width": 1}},
+        "lack it": {
+            "color": MISSING,
+            "pattern": {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "solidity": 0.15},
+        },
+    }
+    bars = [
+        go.Bar(
+            x=shown.index if binned else None,
+            y=shown[side] / max(table[side].sum(), 1),
+            name=f"{side.split()[0]} {label(lacks.name)} ({table[side].sum():,} cases)",
+            marker=marker,
+            hovertemplate="%{y:.1%}<extra></extra>",
+        )
+        for side, marker in styles.items()
+    ]
+    figure = canvas(
+        300,
+        bars,
+        xaxis=axis | {"title": label(column.name, 60)},
+        yaxis={"tickformat": ".0%", "title": "Share of those cases"},
+        showlegend=True,
+    )
+    note = "Under MCAR the two sets of bars differ only by chance."
+    note += hidden_note(len(shown), len(table), "largest categories")
+    return Chart("The two distributions", figure, table, note)

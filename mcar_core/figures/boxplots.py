@@ -1,0 +1,242 @@
+"""Each group's part in the Hawkins and non-parametric tests, over the imputations."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mcar_core._wording import counted, p_equals, percent
+from mcar_core.figures.theme import (
+    ACCENT,
+    CLEAR,
+    FAINT,
+    MAIN,
+    NEUTRAL,
+    Chart,
+    canvas,
+    hidden_note,
+    label,
+    literal,
+    named_axis,
+    rule,
+)
+from mcar_core.methods.hawkins import HomoscedasticityResult, ImputedTest
+from mcar_core.patterns import name_group
+
+GROUPS_PER_PAGE = 30
+_MOST_STEPS, _STEPS_PER_ROW = 9, 3
+_QUANTILES = {"lowerfence": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 1}
+_SMALLEST_DRAWN = 1e-30
+
+
+def shown_groups(result: HomoscedasticityResult, page: int = 0) -> pd.Index:
+    """Return one page of the groups, in their own order; the first has the highest T_i."""
+    ranks = result.nonparametric.by_group.median().rank(method="first", ascending=False)
+    return result.groups.index[(ranks.to_numpy() - 1) // GROUPS_PER_PAGE == page]
+
+
+def plot_contributions(
+    result: HomoscedasticityResult,
+    *,
+    selected: Hashable | None = None,
+    band: pd.Series | None = None,
+    page: int = 0,
+) -> Chart:
+    """Draw the boxplots of T_i. A click gives the group's position in `groups` as customdata."""
+    shown = shown_groups(result, page)
+    table = _summaries(result, result.nonparametric)
+    note = "A box well above the rest marks a group whose covariances may differ."
+    traces = []
+    if band is not None:
+        table["limit under MCAR"] = band
+        marker = {"color": FAINT, "line": {"color": NEUTRAL, "width": 1}}
+        name = "where the middle lines stay under MCAR"
+        traces.append(
+            go.Bar(y=band.reindex(shown), marker=marker, width=1, name=name, hoverinfo="skip")
+        )
+        note = (
+            "If MCAR held, every box's middle line would stay inside the shaded band in "
+            f"{percent(1 - result.alpha)} of data sets like yours."
+        )
+    figure = _boxplots(result, table, shown, selected, traces)
+    figure.update_layout(
+        yaxis={"title": "T<sub>i</sub> (higher = more unusual)", "rangemode": "tozero"}
+    )
+    return Chart(
+        "Each group's part in the non-parametric test",
+        figure,
+        table,
+        note + _key(result, shown, page),
+    )
+
+
+def plot_group_pvalues(
+    result: HomoscedasticityResult,
+    *,
+    selected: Hashable | None = None,
+    log: bool = True,
+    page: int = 0,
+) -> Chart:
+    """Draw the boxplots of P_i, with the line at alpha / g."""
+    shown, table = shown_groups(result, page), _summaries(result, result.hawkins)
+    drawn = table.assign(**{q: table[q].clip(lower=_SMALLEST_DRAWN) for q in _QUANTILES})
+    figure, line = _boxplots(result, drawn, shown, selected, []), result.alpha / len(result.groups)
+    lowest = np.log10(min(drawn["lowerfence"].min(), line))
+    scale = (
+        {"type": "log", "range": [1.08 * lowest, -0.04 * lowest], "exponentformat": "power"}
+        if log
+        else {"range": [-0.03, 1.03]}
+    )
+    figure.update_layout(
+        yaxis={"title": "P<sub>i</sub> (lower = more unusual)"} | scale,
+        shapes=[rule(line, "y", f"α / g = {result.alpha:g} / {len(result.groups)}")],
+    )
+    note = "A box below the dashed line marks a group that differs, or whose values are not normal."
+    if (table["lowerfence"] < _SMALLEST_DRAWN).any():
+        note += f" Values below {_SMALLEST_DRAWN:g} are drawn there."
+    return Chart(
+        "Each group's p-value in the Hawkins test", figure, table, note + _key(result, shown, page)
+    )
+
+
+def _key(result: HomoscedasticityResult, shown: pd.Index, page: int) -> str:
+    count = len(result.hawkins.pvalues)
+    key = (
+        f" A box holds the middle half of {count:,} imputations, and its whiskers all of them."
+        if count > 1
+        else " With one set of values, each box is a single line."
+    )
+    which = (
+        f"groups ranked from {page * GROUPS_PER_PAGE + 1} on"
+        if page
+        else "groups with the highest Tᵢ"
+    )
+    return key + hidden_note(len(shown), len(result.groups), which)
+
+
+def _summaries(result: HomoscedasticityResult, test: ImputedTest) -> pd.DataFrame:
+    quantiles = np.quantile(test.by_group, list(_QUANTILES.values()), axis=0)
+    return result.groups.assign(**dict(zip(_QUANTILES, quantiles, strict=True)))
+
+
+def _boxes(table: pd.DataFrame, x: Sequence[int], colour: str, **options: Any) -> go.Box:
+    return go.Box(
+        x=list(x),
+        **{name: table[name].tolist() for name in _QUANTILES},
+        line={"color": colour, "width": 2},
+        width=0.6,
+        hoverinfo="skip",
+        **{"showlegend": False} | options,
+    )
+
+
+def _boxplots(
+    result: HomoscedasticityResult,
+    table: pd.DataFrame,
+    shown: pd.Index,
+    selected: Hashable | None,
+    beneath: list[go.Bar],
+) -> go.Figure:
+    table, chosen = table.loc[shown], shown.isin([selected])
+    traces = [*beneath, _boxes(table[~chosen], np.flatnonzero(~chosen).tolist(), MAIN)]
+    if chosen.any():
+        traces.append(_boxes(table[chosen], np.flatnonzero(chosen).tolist(), ACCENT))
+    targets = go.Bar(  # a box itself cannot be selected, so a clear column lies over each
+        y=np.ones(len(shown)),
+        yaxis="y2",
+        width=0.96,
+        marker={"color": CLEAR, "line": {"color": ACCENT, "width": 1.5 * chosen}},
+        customdata=[[int(position)] for position in result.groups.index.get_indexer(shown)],
+        hovertext=[
+            f"{literal(name_group(table, group))}<br>{counted(n, 'case')}, median {median:.3g}"
+            for group, n, median in table[["n", "median"]].itertuples()
+        ],
+        hoverinfo="text",
+        showlegend=False,
+    )
+    return canvas(
+        340,
+        [*traces, targets],
+        xaxis=_group_axis(table),
+        yaxis2={"overlaying": "y", "range": [0, 1], "visible": False},
+        showlegend=True,
+    )
+
+
+def _group_axis(groups: pd.DataFrame) -> dict[str, Any]:
+    room = 78 // len(groups)  # characters under each box
+    if "missing" not in groups:
+        flat = max(len(str(group)) for group in groups.index) <= room
+        return named_axis(map(label, groups.index), title="Group", tickangle=0 if flat else -60)
+    lacks = [[str(name) for name in names] or ["none"] for names in groups["missing"]]
+    if all(len(names) <= 3 and max(map(len, names)) <= room for names in lacks):
+        parts = ["<br>".join(map(literal, names)) for names in lacks]
+        joint, angle = "<br>", 0
+    else:
+        parts, joint, angle = [label(", ".join(names), 22) for names in lacks], " ", -60
+    labels = [
+        f"<b>{group}</b>{joint}{part}" for group, part in zip(groups.index, parts, strict=True)
+    ]
+    return named_axis(labels, title="Group, and the variables it lacks", tickangle=angle)
+
+
+def plot_pvalues(test: ImputedTest, alpha: float) -> Chart:
+    """Draw the histogram of a test's overall p-values."""
+    counts, edges = np.histogram(test.pvalues, 20, (0, 1))
+    bars = go.Bar(
+        x=edges[:-1] + 0.025,
+        y=counts,
+        width=0.046,
+        marker_color=MAIN,
+        hovertemplate="%{y} imputations<extra></extra>",
+    )
+    figure = canvas(
+        340,
+        [bars],
+        xaxis={"title": f"{test.name}: p-value", "range": [0, 1]},
+        yaxis={"title": "Imputations"},
+        shapes=[rule(alpha, "x", f"α = {alpha:g}")],
+        showlegend=True,
+    )
+    figure.update_traces(showlegend=False)
+    table = pd.DataFrame({"statistic": test.statistics, "pvalue": test.pvalues})
+    note = (
+        f"{percent(test.share_rejected)} of {counted(len(table), 'imputation')} reject; "
+        f"median {p_equals(test.pvalue)}."
+    )
+    return Chart(
+        f"{test.name} across imputations",
+        figure,
+        table.rename_axis("imputation").rename(lambda i: i + 1),
+        note,
+    )
+
+
+def plot_steps(results: Sequence[HomoscedasticityResult | None]) -> Chart:
+    """Draw the T_i boxplots of each step side by side, on one scale."""
+    steps = [(step, result) for step, result in enumerate(results) if result is not None]
+    tables = {step: _summaries(result, result.nonparametric) for step, result in steps}
+    drawn = steps[:1] + steps[1:][1 - _MOST_STEPS :]
+    rows, columns = -(-len(drawn) // _STEPS_PER_ROW), min(len(drawn), _STEPS_PER_ROW)
+    first = pd.Index(dict.fromkeys(g for _, result in drawn for g in shown_groups(result)))
+    highest = pd.concat(tables.values()).groupby(level=0)["median"].max()
+    groups = highest.index[highest.index.isin(highest[first].nlargest(12).index)]
+    top = 1.05 * max(table["upperfence"].max() for table in tables.values())
+    grid = {"rows": rows, "columns": columns, "pattern": "independent", "ygap": 0.45}
+    figure = canvas(60 + 230 * rows, grid=grid)
+    for panel, (step, result) in enumerate(drawn, start=1):
+        table, suffix = (
+            tables[step].reindex(groups).dropna(subset="median"),
+            f"{panel}" * (panel > 1),
+        )
+        x = groups.get_indexer(table.index).tolist()
+        figure.add_trace(_boxes(table, x, MAIN, xaxis=f"x{suffix}", yaxis=f"y{suffix}"))
+        title = f"Step {step}: {literal(p_equals(result.nonparametric.pvalue))}"
+        figure.layout[f"xaxis{suffix}"] = named_axis((label(g, 12) for g in groups), title=title)
+        figure.layout[f"yaxis{suffix}"] = {"range": [0, top], "title": "T<sub>i</sub>"}
+    note = "The boxplots at each step, by group, with the non-parametric test's median p-value."
+    note += hidden_note(len(drawn), len(steps), "first and latest steps")
+    note += hidden_note(len(groups), len(highest), "groups with the highest Tᵢ")
+    return Chart("Step by step", figure, pd.concat(tables, names=["step"]), note)

@@ -1,0 +1,188 @@
+"""Pictures of what is missing."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from mcar_core._types import Array
+from mcar_core._wording import percent
+from mcar_core.diagnosis.overview import Overview
+from mcar_core.figures.theme import (
+    MAIN,
+    MISSING,
+    NEUTRAL,
+    OBSERVED,
+    Chart,
+    canvas,
+    hidden_note,
+    label,
+    literal,
+    named_axis,
+)
+from mcar_core.patterns import Patterns, describe_pattern
+
+_MOST_PATTERNS, _MOST_VARIABLES, _MOST_BINS = 20, 40, 500
+_SCALE = [[0, OBSERVED], [1, MISSING]]
+_MOST_MISSING = "variables with the most missing values"
+
+
+def _top(counts: Array, most: int) -> Array:
+    """Return the positions of the largest counts, in their own order."""
+    return np.sort(np.argsort(-counts, kind="stable")[:most])
+
+
+def _key() -> list[go.Scatter]:
+    return [
+        go.Scatter(x=[None], y=[None], name=name, mode="markers", showlegend=True, marker=marker)
+        for name, colour in (("observed", OBSERVED), ("missing", MISSING))
+        for marker in [{"color": colour, "symbol": "square", "size": 14}]
+    ]
+
+
+def _variable_labels(variables: pd.DataFrame) -> list[str]:
+    return [
+        label(name, 40) + ("" if analysed else " (not tested)")
+        for name, analysed in variables["analysed"].items()
+    ]
+
+
+def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
+    """Draw the largest patterns, with their sizes."""
+    table = patterns.table(slice(_MOST_PATTERNS))
+    columns = _top(patterns.missing[:_MOST_PATTERNS].sum(axis=0), 30)
+    cells, small = patterns.missing[:_MOST_PATTERNS, columns], table["n"] < min_group_size
+    hover = [
+        f"Pattern {n}: {literal(describe_pattern(lacks))}" for n, lacks in table["missing"].items()
+    ]
+    grid = go.Heatmap(
+        z=cells.astype(int),
+        text=np.where(cells, "×", ""),
+        texttemplate="%{text}",
+        textfont={"color": "white", "size": 15},
+        hovertext=[[text] * len(columns) for text in hover],
+        hoverinfo="text",
+        **_cells(gap=2),
+    )
+    bars = go.Bar(
+        x=table["n"],
+        orientation="h",
+        xaxis="x2",
+        marker_color=np.where(small, NEUTRAL, MAIN),
+        text=[f"{n:,}" + " (too small)" * (n < min_group_size) for n in table["n"]],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=hover,
+        hoverinfo="text",
+        showlegend=False,
+    )
+    names = [label(patterns.names[j]) for j in columns]
+    upright = sum(map(len, names)) > 70 or max(map(len, names)) * len(names) > 90
+    figure = canvas(
+        24 * len(table) + (110 + 6 * max(map(len, names)) if upright else 120),
+        [grid, bars, *_key()],
+        xaxis=named_axis(names, domain=[0, 0.68], tickangle=-60 if upright else 0),
+        xaxis2={"domain": [0.7, 1], "range": [0, table["n"].max() * 1.6], "visible": False},
+        yaxis=named_axis(map(str, table.index), downward=True, title="Pattern"),
+        showlegend=True,
+    )
+    note = "Each row is a pattern: × marks what its cases lack, and the bar counts them."
+    note += hidden_note(len(table), len(patterns.sizes), "largest patterns")
+    note += hidden_note(len(columns), len(patterns.names), "variables that they lack most")
+    return Chart("Missing-data patterns", figure, table, note)
+
+
+def _cells(gap: int) -> dict[str, Any]:
+    return {"colorscale": _SCALE, "zmin": 0, "zmax": 1, "showscale": False, "xgap": gap, "ygap": 2}
+
+
+def plot_map(overview: Overview, patterns: Patterns, *, by_pattern: bool = False) -> Chart:
+    """Draw every case against every variable; many cases share a stripe."""
+    columns = _top(overview.variables["missing"].to_numpy(), _MOST_VARIABLES)
+    missing = overview.missing.iloc[:, columns].to_numpy()
+    if by_pattern:
+        missing = missing[np.searchsorted(np.sort(patterns.rows), patterns.rows)]
+    step = -(-len(missing) // _MOST_BINS)
+    starts = np.arange(0, len(missing), step)
+    shares = (
+        np.add.reduceat(missing, starts, dtype=np.int32)
+        / np.diff(starts, append=len(missing))[:, None]
+    )
+    variables, darkest = overview.variables.iloc[columns], shares.max() or 1
+    stripes = go.Heatmap(
+        z=shares.T.round(3),
+        x=starts + (step + 1) / 2,
+        hovertemplate="Case %{x:,.0f}: %{z:.0%} missing<extra></extra>",
+        **_cells(gap=0) | {"zmax": darkest},
+    )
+    order = "sorted by pattern" if by_pattern else "in the file's order"
+    figure = canvas(
+        22 * len(columns) + 110,
+        [stripes, *_key()],
+        xaxis={"title": f"Cases, {order}", "showgrid": False, "range": [0.5, len(missing) + 0.5]},
+        yaxis=named_axis(_variable_labels(variables), downward=True),
+        showlegend=True,
+    )
+    note = "Dark stripes are missing values. Runs or blocks of them suggest a common cause."
+    if step > 1:
+        note += (
+            f" Each stripe stands for {step:,} cases; the darkest is {percent(darkest)} missing."
+        )
+    note += hidden_note(len(columns), len(overview.variables), _MOST_MISSING)
+    table = pd.DataFrame(shares, pd.Index(starts + 1, name="first case"), variables.index)
+    return Chart("Map of cases and variables", figure, table, note)
+
+
+def plot_variables(overview: Overview) -> Chart:
+    """Draw the share of each variable that is missing."""
+    shown = overview.variables.sort_values("missing", ascending=False, kind="stable")
+    shown = shown.head(_MOST_VARIABLES)
+    bars = go.Bar(
+        x=shown["share"],
+        orientation="h",
+        marker_color=MISSING,
+        text=[f"{row.missing:,} ({literal(percent(row.share))})" for row in shown.itertuples()],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="none",
+    )
+    figure = canvas(
+        22 * len(shown) + 110,
+        [bars],
+        xaxis={
+            "tickformat": ".1~%",
+            "title": "Missing",
+            "range": [0, 1.3 * shown["share"].max() or 1],
+        },
+        yaxis=named_axis(_variable_labels(shown), downward=True),
+    )
+    note = "The number and share of cases that lack each variable."
+    note += hidden_note(len(shown), len(overview.variables), _MOST_MISSING)
+    return Chart("Missing values by variable", figure, overview.variables, note)
+
+
+def plot_together(overview: Overview) -> Chart:
+    """Draw how often each two variables are missing together."""
+    together = overview.together
+    chosen = _top(together.to_numpy().diagonal(), 20)
+    counts = together.to_numpy()[np.ix_(chosen, chosen)]
+    names = [label(name) for name in together.index[chosen]]
+    grid = go.Heatmap(
+        z=counts / counts.diagonal()[:, None],
+        text=counts,
+        texttemplate="%{text:,}",
+        hovertemplate="%{z:.0%} of the cases that lack %{y} also lack %{x}<extra></extra>",
+        **_cells(gap=2) | {"colorscale": [[0, "#f3f3f1"], [1, MISSING]]},
+    )
+    figure = canvas(
+        28 * len(names) + 150,
+        [grid],
+        xaxis=named_axis(names),
+        yaxis=named_axis(names, downward=True),
+    )
+    note = (
+        "Cases that lack both variables. The darker the cell, the more of its row's gaps it holds."
+    )
+    note += hidden_note(len(names), len(together), _MOST_MISSING)
+    return Chart("Variables missing together", figure, together, note)

@@ -1,0 +1,127 @@
+"""Pictures of how groups differ on observed values."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mcar_core._wording import percent
+from mcar_core.diagnosis.profile import Profile
+from mcar_core.figures.theme import (
+    DIVERGING,
+    INK,
+    MAIN,
+    Chart,
+    canvas,
+    hidden_note,
+    label,
+    named_axis,
+    rule,
+)
+from mcar_core.methods.variance import VarianceResult
+
+_MOST_VARIABLES, _MOST_CORRELATED, _MOST_GROUPS = 15, 8, 40
+
+
+def plot_spread(profile: Profile) -> Chart:
+    """Draw the group's standard deviations as multiples of the rest's."""
+    return _departures(
+        profile, "SD ratio", 1, "Standard deviations", "SD in the group ÷ SD in the rest"
+    )
+
+
+def plot_means(profile: Profile) -> Chart:
+    """Draw the group's means as distances from the rest's."""
+    column = "Difference in SDs of the rest"
+    return _departures(profile, column, 0, "Means", "Group minus rest, in SDs of the rest")
+
+
+def _departures(profile: Profile, column: str, same: int, title: str, axis: str) -> Chart:
+    values = profile.variables[column].dropna()
+    shown = values[(values - same).abs().rank(method="first", ascending=False) <= _MOST_VARIABLES]
+    reach = 1.3 * max(1, *(shown - same).abs(), 0)
+    bars = go.Bar(
+        x=shown - same,
+        base=same,
+        orientation="h",
+        marker_color=MAIN,
+        text=[f"{value:.2f}" for value in shown],
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="none",
+    )
+    figure = canvas(
+        26 * len(shown) + 110,
+        [bars],
+        xaxis={"title": axis, "range": [-0.3 if same else -reach, same + reach]},
+        yaxis=named_axis(map(label, shown.index), downward=True),
+        shapes=[rule(same, "x", "")],
+    )
+    note = "At the dashed line, the group is like the rest."
+    note += hidden_note(len(shown), len(values), "variables that differ most")
+    return Chart(title, figure, profile.variables, note)
+
+
+def plot_correlations(profile: Profile) -> Chart:
+    """Draw the correlations in the group beside those in the rest."""
+    group, rest = profile.correlations, profile.rest_correlations
+    gaps = (group - rest).abs().max().fillna(0)
+    chosen = gaps.index[gaps.rank(method="first", ascending=False) <= _MOST_CORRELATED]
+    below = np.tri(len(chosen), k=-1, dtype=bool)
+    grids = [
+        go.Heatmap(
+            z=np.where(below, matrix.loc[chosen, chosen], np.nan)[1:, :-1],
+            xaxis=axis,
+            texttemplate="%{z:.2f}",
+            textfont={"color": INK, "size": 12},
+            colorscale=DIVERGING,
+            zmin=-1,
+            zmax=1,
+            showscale=False,
+            xgap=2,
+            ygap=2,
+            hoverongaps=False,
+            hoverinfo="none",
+        )
+        for matrix, axis in ((group, "x"), (rest, "x2"))
+    ]
+    names = [label(name, 20) for name in chosen]
+    figure = canvas(
+        30 * len(names) + 120,
+        grids,
+        xaxis=named_axis(names[:-1], domain=[0, 0.48], title="In the group"),
+        xaxis2=named_axis(names[:-1], domain=[0.52, 1], title="In the rest"),
+        yaxis=named_axis(names[1:], downward=True),
+    )
+    note = "Correlations among observed values. In a small group they vary a lot by chance."
+    note += hidden_note(len(chosen), len(gaps), "variables that differ most")
+    table = group.add_prefix("group: ").join(rest.add_prefix("rest: "))
+    return Chart("Correlations", figure, table, note)
+
+
+def plot_variances(result: VarianceResult, variable: object) -> Chart:
+    """Draw each group's variance with its confidence interval."""
+    groups = result.groups
+    shown = groups[groups["n"].rank(method="first", ascending=False) <= _MOST_GROUPS]
+    errors = {
+        "array": shown["high"] - shown["variance"],
+        "arrayminus": shown["variance"] - shown["low"],
+    }
+    points = go.Scatter(
+        y=shown["variance"],
+        mode="markers",
+        marker={"color": MAIN, "size": 10},
+        error_y=errors | {"color": MAIN},
+        hovertemplate="%{y:.4g}<extra></extra>",
+    )
+    figure = canvas(
+        300,
+        [points],
+        xaxis=named_axis(map(label, shown.index), title="Group"),
+        yaxis={
+            "title": f"Variance of {label(variable, 20)}",
+            "rangemode": "tozero",
+            "exponentformat": "power",
+        },
+    )
+    note = f"Each group's variance, with an approximate {percent(1 - result.alpha)} interval."
+    note += hidden_note(len(shown), len(groups), "largest groups")
+    return Chart("Variances by group", figure, groups, note)

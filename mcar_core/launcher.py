@@ -1,0 +1,55 @@
+"""Starting the app, from a checkout or from an installed package."""
+
+import os
+import socket
+import threading
+import time
+import webbrowser
+from pathlib import Path
+
+_ADDRESS = "127.0.0.1"
+_PORTS = range(8501, 8601)
+
+
+def start_app(port: int | None, *, open_browser: bool) -> int:
+    """Serve the app on this machine alone, until interrupted."""
+    from streamlit.web import cli
+
+    port = _free_port(port)
+    url = f"http://{_ADDRESS}:{port}"
+    print(f"MCAR Lab is starting at {url}. Press Ctrl+C here to stop it.", flush=True)
+    if open_browser:
+        threading.Thread(target=_open_when_ready, args=(port, url), daemon=True).start()
+    flags = [f"--server.address={_ADDRESS}", f"--server.port={port}", "--server.headless=true"]
+    cli.main(["run", str(_app_file()), *flags], standalone_mode=False)
+    return 0
+
+
+def _app_file() -> Path:
+    package = Path(__file__).parent
+    packaged = package / "_app" / "app.py"
+    return packaged if packaged.exists() else package.parent / "app.py"
+
+
+def _free_port(wanted: int | None) -> int:
+    if wanted is not None and not 0 < wanted < 65536:
+        raise ValueError("The port must be a number from 1 to 65535.")
+    for port in [wanted] if wanted else _PORTS:
+        with socket.socket() as probe:
+            if os.name != "nt":  # on Windows this would also accept a port that is in use
+                probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                probe.bind((_ADDRESS, port))
+            except OSError:
+                continue
+            return port
+    raise ValueError(f"Port {port} is in use. Choose another with: mcar app --port N")
+
+
+def _open_when_ready(port: int, url: str) -> None:
+    for _ in range(300):
+        with socket.socket() as probe:
+            if probe.connect_ex((_ADDRESS, port)) == 0:
+                break
+        time.sleep(0.2)
+    webbrowser.open(url)

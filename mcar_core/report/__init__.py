@@ -1,0 +1,1 @@
+"""Results as text, HTML, Word, spreadsheets and a script."""

@@ -1,0 +1,39 @@
+"""The user's own data, handed back with imputations or pattern numbers."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from mcar_core.estimation.imputation import imputed_frames
+from mcar_core.report.spreadsheets import csv_bytes, zip_bytes
+from mcar_core.selection import Selection
+
+
+def imputed_archive(selection: Selection, method: str, imputations: int, seed: int) -> bytes:
+    """Return a zip file of completed copies, each with every column and the rows in order."""
+
+    def files() -> Iterable[tuple[str, bytes]]:
+        frames = imputed_frames(selection.numbers, method, imputations, seed)
+        for number, completed in enumerate(frames, start=1):
+            frame = selection.everything
+            frame[selection.variables] = completed
+            yield f"imputation-{number}.csv", csv_bytes(frame, index=False)
+        notes = [f"Method: {completed.attrs['method']}. Seed: {seed}.", *completed.attrs["caveats"]]
+        yield "about.txt", "\n".join([*notes, *selection.notes()]).encode()
+
+    return zip_bytes(files())
+
+
+def with_pattern_numbers(selection: Selection, excluded: Iterable[int]) -> pd.DataFrame:
+    """Return the data after three new columns: the row in the file, pattern, and elimination."""
+    frame, numbers = selection.rows.copy(deep=False), selection.pattern_numbers
+    added = {
+        "file_row": selection.table.file_rows[frame.index],
+        "pattern": numbers.where(numbers > 0).astype("Int64"),
+        "eliminated": numbers.isin(list(excluded)).astype(int),
+    }
+    for position, (name, values) in enumerate(added.items()):
+        while name in frame:
+            name += "_"
+        frame.insert(position, name, values)
+    return frame

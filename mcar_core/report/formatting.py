@@ -1,0 +1,53 @@
+"""Tables as they are printed."""
+
+from numbers import Integral, Real
+
+import pandas as pd
+
+from mcar_core._wording import percent, pvalue_text
+
+_SHARES = ("Share missing", "Imputations that reject", "Rate", "From", "To")
+
+
+def number_text(value: float) -> str:
+    """Write a number with about five significant digits, at any scale.
+
+    >>> number_text(34.87672), number_text(1044.0186), number_text(7.4e-7), number_text(14.0)
+    ('34.877', '1,044.0', '7.4e-07', '14')
+    """
+    if value == 0 or (abs(value) < 1e9 and value == round(value)):
+        return f"{value:,.0f}"
+    if not 0.001 <= abs(value) < 1e9:
+        return f"{value:.4g}"
+    return f"{value:,.{3 if abs(value) < 1000 else 1}f}"
+
+
+def cell_text(value: object, heading: object = "") -> str:
+    """Write one cell; its column's heading says whether it is a p-value or a share."""
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value)) or "nothing"
+    if pd.isna(value):
+        return "–"
+    if not isinstance(value, Real) or isinstance(value, bool):
+        return str(value)
+    if heading == "p" or str(heading).endswith(" p"):
+        return pvalue_text(float(value))
+    if heading in _SHARES:
+        return percent(float(value))
+    return f"{value:,}" if isinstance(value, Integral) else number_text(float(value))
+
+
+def printed(table: pd.DataFrame, *, plain_numbers: bool = False) -> pd.DataFrame:
+    """Return a table of text, with the index as its first column.
+
+    `plain_numbers` is for tables whose headings are the user's, and so say nothing about format.
+    """
+    flat = table.reset_index(allow_duplicates=True).astype(object)
+    cells = [
+        [
+            cell_text(value, "" if plain_numbers else name)
+            for name, value in zip(flat, row, strict=True)
+        ]
+        for row in flat.itertuples(index=False)
+    ]
+    return pd.DataFrame(cells, columns=[str(name) for name in flat.columns], dtype=object)

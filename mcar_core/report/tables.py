@@ -1,0 +1,185 @@
+"""Results as tables with plain headings. Numbers stay unrounded."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mcar_core._result import ChiSquareResult
+from mcar_core.diagnosis.diagnose import Diagnosis
+from mcar_core.diagnosis.trail import trail_table
+from mcar_core.estimation.estimates import Estimates
+from mcar_core.methods.hawkins import HomoscedasticityResult, ImputedTest
+from mcar_core.methods.permutation import PermutationResult
+from mcar_core.report.formatting import printed
+from mcar_core.report.record import Record, versions
+
+_HEADINGS = {
+    "pattern": "Pattern",
+    "variable": "Variable",
+    "n": "Cases",
+    "missing": "Lacks",
+    "rate": "Rate",
+    "low": "From",
+    "high": "To",
+    "ran": "Data sets",
+    "test": "Test",
+}
+
+
+class Titled(NamedTuple):
+    """A table with its title. `matrix` marks one whose headings are the user's variables."""
+
+    title: str
+    table: pd.DataFrame
+    matrix: bool = False
+
+    def printed(self, most: int) -> tuple[pd.DataFrame, str]:
+        """Return the first rows as text, and a note if there are more."""
+        note = f"The first {most} of {len(self.table):,} rows." if len(self.table) > most else ""
+        return printed(self.table.head(most), plain_numbers=self.matrix), note
+
+
+def headed(table: pd.DataFrame) -> pd.DataFrame:
+    """Put plain headings on a result's table."""
+    return table.rename(columns=_HEADINGS).rename_axis(
+        _HEADINGS.get(table.index.name, table.index.name)
+    )
+
+
+def results_table(results: Iterable[Any], alpha: float) -> pd.DataFrame:
+    """Return a row for each test, with its own conclusion."""
+    rows = [row for result in results if result is not None for row in _rows(result, alpha)]
+    columns = ["Test", "Cases", "Statistic", "df", "p", "Conclusion"]
+    return pd.DataFrame(rows, columns=columns).set_index("Test")
+
+
+def _rows(result: Any, alpha: float) -> Iterator[tuple[Any, ...]]:
+    if isinstance(result, HomoscedasticityResult):
+        hawkins, nonparametric = result.hawkins, result.nonparametric
+        yield _row(hawkins, alpha, "Unequal covariances, or non-normal data")
+        yield _row(nonparametric, alpha, "Evidence of unequal covariances")
+    elif isinstance(result, PermutationResult):
+        words = "Evidence against MCAR" if result.pvalue < alpha else "No evidence against MCAR"
+        yield "Permutation test", result.n, np.nan, np.nan, result.pvalue, words
+    else:
+        yield _row(result, alpha, "Evidence of a difference")
+
+
+def _row(test: ChiSquareResult | ImputedTest, alpha: float, if_rejected: str) -> tuple[Any, ...]:
+    words = if_rejected if test.pvalue < alpha else "No evidence of a difference"
+    return test.name, test.n, test.statistic, test.df, test.pvalue, words
+
+
+def imputations_table(result: HomoscedasticityResult) -> pd.DataFrame:
+    """Return how far each p-value moves across the imputations."""
+    names = ["Smallest p", "Lower quartile p", "Median p", "Upper quartile p", "Largest p"]
+    rows = {
+        test.name: [*np.quantile(test.pvalues, np.linspace(0, 1, 5)), test.share_rejected]
+        for test in (result.hawkins, result.nonparametric)
+    }
+    table = pd.DataFrame.from_dict(rows, "index", columns=[*names, "Imputations that reject"])
+    return table.rename_axis("Test")
+
+
+def findings_table(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
+    """Word the permutation test's groups or variables; a difference is named only if it is clear."""
+    clear = table["pvalue"] < alpha
+    words = table["detail"].where(clear | table["pvalue"].isna(), "not clearly different")
+    kept = table[[name for name in ("n", "missing") if name in table]]
+    return headed(kept).assign(
+        **{
+            "Adjusted p": table["pvalue"],
+            "Differs in": table["differs_in"].where(clear),
+            "These cases are": words,
+        }
+    )
+
+
+def rates_table(rates: pd.DataFrame) -> pd.DataFrame:
+    """Return rejection rates with their 95% intervals."""
+    return headed(rates[["ran", "rate", "low", "high"]])
+
+
+def estimates_tables(estimates: Estimates) -> Iterator[Titled]:
+    """Yield the means or coefficients and the covariances, with standard errors if there are any."""
+    regression = list(estimates.coefficients.index) != ["(constant)"]
+    first = "Coefficients" if regression else "Means"
+    second = "Residual covariances" if regression else "Covariances"
+    tables = {
+        first: estimates.coefficients,
+        f"{first}: standard errors": estimates.coefficients_se,
+        second: estimates.covariance,
+        f"{second}: standard errors": estimates.covariance_se,
+    }
+    for title, table in tables.items():
+        if table is not None:
+            if title.startswith(first):
+                table = table.rename(index={} if regression else {"(constant)": "Value"}).T
+            yield Titled(title, table.rename_axis("Variable"), matrix=True)
+
+
+def steps_table(record: Record) -> pd.DataFrame:
+    return trail_table(record.trail.actions(record.groups_in_trail()), record.diagnoses)
+
+
+def settings_table(diagnosis: Diagnosis) -> pd.DataFrame:
+    """Return the options, the seed and the versions."""
+    s, pair = diagnosis.settings, diagnosis.jamshidian_jalal
+    settings = {
+        "Seed": s.seed,
+        "Significance level": s.alpha,
+        "Smallest group": s.min_group_size,
+        "Shuffles": s.shuffles,
+        "Imputations": len(pair.hawkins.pvalues) if pair else s.imputations,
+        "Imputation method": pair.imputation if pair else s.imputation,
+        "Deciding test of the published pair": s.method,
+        "Neyman's test: chi-square from group size": s.chi2_min_size,
+        "Neyman's test: simulated samples": s.null_draws,
+        "EM tolerance": s.tolerance,
+        "EM iteration limit": s.max_iterations,
+    }
+    values = {name: str(value) for name, value in (settings | versions()).items()}
+    return pd.Series(values, name="Value").rename_axis("Setting").to_frame()
+
+
+def main_tables(record: Record) -> Iterator[Titled]:
+    """Yield the tables that a report prints."""
+    first, alpha = record.first, record.first.settings.alpha
+    variables = record.overview.variables
+    counts = {"Missing": variables["missing"], "Share missing": variables["share"]}
+    tested = variables["analysed"].map({True: "yes", False: "no"})
+    yield Titled("Variables", headed(pd.DataFrame(counts | {"Tested": tested})))
+    yield Titled("Patterns", headed(record.selection.patterns.table()))
+    results = [first.permutation, first.little, first.jamshidian_jalal]
+    yield Titled("Tests", results_table(results + [f.result for f in record.further], alpha))
+    if first.jamshidian_jalal:
+        yield Titled("Across imputations", imputations_table(first.jamshidian_jalal))
+    if first.permutation:
+        if len(first.permutation.groups):
+            yield Titled(
+                "Permutation test by pattern", findings_table(first.permutation.groups, alpha)
+            )
+        yield Titled(
+            "Permutation test by variable", findings_table(first.permutation.variables, alpha)
+        )
+    if record.false_alarms:
+        yield Titled("False alarms", rates_table(record.false_alarms.rates))
+    if len(record.trail.steps) > 1:
+        yield Titled("Elimination trail", steps_table(record))
+    yield Titled("Settings and versions", settings_table(first))
+
+
+def all_tables(record: Record) -> Iterator[Titled]:
+    """Yield the printed tables, and then the detailed ones."""
+    yield from main_tables(record)
+    yield Titled("What goes with missingness", record.associations.table.set_index("missing"))
+    yield Titled("Missing together", record.overview.together, matrix=True)
+    if little := record.first.little:
+        yield from estimates_tables(little.estimates)
+    if pair := record.first.jamshidian_jalal:
+        for title, test in (("P_i", pair.hawkins), ("T_i", pair.nonparametric)):
+            table = test.by_group.add_prefix("Group ").assign(p=test.pvalues)
+            table.index = pd.RangeIndex(1, len(table) + 1, name="Imputation")
+            yield Titled(f"{title} by imputation", table)

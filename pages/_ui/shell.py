@@ -1,0 +1,92 @@
+"""Navigation and the sidebar, around every page."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from mcar_core import DataError
+from mcar_core._wording import counted
+from mcar_core.patterns import name_group
+from pages._ui import glossary, session
+from pages._ui.dataset import Dataset
+from pages._ui.display import show_error
+from pages._ui.navigation import PAGES, link
+from pages._ui.results import Results
+
+_INSIDE = "inside the shell"
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem; max-width: 1300px; }
+[data-testid="stCaptionContainer"] { opacity: 0.85; }
+:focus-visible { outline: 2px solid #2f86c8; outline-offset: 2px; }
+</style>"""
+
+
+def run() -> None:
+    """Draw the navigation and the sidebar, and run the chosen page."""
+    st.set_page_config(page_title="MCAR Lab", layout="wide", initial_sidebar_state=250)
+    pages = [st.Page(page.file, title=title, icon=page.icon) for title, page in PAGES.items()]
+    chosen = st.navigation(pages)
+    session.attach()
+    st.html(_STYLE)
+    _sidebar()
+    st.session_state[_INSIDE] = True
+    chosen.run()
+
+
+def page(render: Callable[[], None]) -> None:
+    """Render a page. Streamlit can run a file in pages/ without app.py; the shell then runs here."""
+    if not st.session_state.pop(_INSIDE, False):
+        run()
+        return
+    try:
+        render()
+    except DataError as error:
+        show_error(error)
+        link("Data", "Check the data and the variables")
+
+
+def results() -> Results:
+    """Return the loaded data's results, or say how to load data and end the page."""
+    workspace = session.workspace()
+    if workspace.dataset is None:
+        st.info("There are no data yet. Load your own on the Data page, or try an example.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button(
+                "Try an example", type="primary", on_click=workspace.load_example, args=["example4"]
+            )
+            link("Data", "Go to Data")
+        st.stop()
+    return Results(workspace.dataset, workspace.settings)
+
+
+def _sidebar() -> None:
+    workspace = session.workspace()
+    with st.sidebar:
+        status = st.container(gap="xsmall")
+        glossary.show()
+        if workspace.dataset is None:
+            status.caption("No data loaded.")
+            return
+        st.button(
+            "Forget my data", icon=":material/delete:", on_click=session.forget, width="stretch"
+        )
+    with st.spinner("Reading the file"):
+        lines = _status(workspace.dataset)
+    for heading, text in lines.items():
+        status.caption(heading)
+        status.text(text)
+
+
+def _status(dataset: Dataset) -> dict[str, str]:
+    try:
+        patterns, excluded = dataset.selection.patterns, dataset.trail().excluded
+    except DataError:
+        return {"Data set": dataset.name, "Cases in use": "None yet: see the Data page"}
+    groups = patterns.table_of(excluded)
+    names = "\n".join(name_group(groups, group) for group in excluded)
+    return {
+        "Data set": dataset.name,
+        "Cases in use": f"{patterns.n - groups['n'].sum():,} of {len(dataset.table.data):,}, "
+        f"on {counted(len(patterns.names), 'variable')}",
+        "Eliminated groups": names or "None",
+    }

@@ -1,0 +1,98 @@
+"""Groups: find the patterns that differ, and eliminate them one by one."""
+
+import pandas as pd
+import streamlit as st
+
+from mcar_core._wording import counted, p_equals
+from mcar_core.diagnosis.diagnose import Diagnosis
+from mcar_core.diagnosis.elimination import eliminate_from
+from mcar_core.diagnosis.trail import trail_table
+from mcar_core.patterns import describe_pattern
+from pages._ui import shell
+from pages._ui.comparison import show_comparison
+from pages._ui.display import literal, show_notes
+from pages._ui.explorer import Explorer
+from pages._ui.false_alarms import check_button
+from pages._ui.navigation import heading, link, next_page
+from pages._ui.results import Results
+from pages._ui.settings import show_settings
+from pages._ui.verdict import show_verdict
+from pages._ui.work import busy
+
+
+def render() -> None:
+    heading("Groups")
+    results = shell.results()
+    body = st.container()
+    show_settings(results.dataset)
+    with body:
+        _explore(results)
+    next_page("Report")
+
+
+def _explore(results: Results) -> None:
+    trail, explorer = results.trail, Explorer("groups", results.trail)
+    top = st.container()
+    with top, busy("Running the tests"):
+        diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
+    diagnosis, pair = diagnoses[-1], diagnoses[-1].jamshidian_jalal
+    step = results.step(trail.excluded) if diagnosis.permutation else None
+    with top:
+        without = f"This is without {counted(len(trail.excluded), 'group')}. " * bool(
+            trail.excluded
+        )
+        show_verdict(diagnosis.verdict, then=without + (step.advice if step else ""))
+    if pair is None:
+        st.info(literal(f"There are no boxplots to draw. {diagnosis.errors['jamshidian_jalal']}"))
+        link("Patterns", "See which variables go with the gaps instead")
+        with st.container(horizontal=True):
+            explorer.undo_buttons()
+        explorer.restore_buttons()
+        return
+    suggested = step.group if step else None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        group = explorer.choose(
+            pair, suggested, lambda group: results.refusal(trail.excluded, group)
+        )
+        text = "Eliminates the group that stands out most, retests, and repeats until none does."
+        automatic = st.button("Eliminate automatically", disabled=suggested is None, help=text)
+        explorer.undo_buttons()
+    if automatic:
+        with top, busy("Eliminating groups", on_request=True):
+            for removed in eliminate_from(trail.excluded, results.analysis).removed:
+                trail.eliminate(removed)
+        st.rerun()
+    check = results.false_alarms(trail.excluded)
+
+    def offer_band() -> None:
+        if check is None:
+            check_button(results, "Show how high the boxes get by chance")
+
+    explorer.show_boxplots(pair, group, check.band if check else None, offer_band)
+    show_notes(["This is exploration, not confirmation.", *pair.caveats])
+    _selected(results, diagnosis, pair.groups, group)
+    groups = results.selection.patterns.table_of(set().union(*trail.steps))
+    table = trail_table(trail.actions(groups), diagnoses)
+    explorer.show_trail(table, [done.jamshidian_jalal for done in diagnoses])
+
+
+def _selected(results: Results, diagnosis: Diagnosis, groups: pd.DataFrame, group: int) -> None:
+    n, lacks = groups.loc[group]
+    st.header(f"Group {group}", anchor=False)
+    text = f"{counted(n, 'case')}; {describe_pattern(lacks, most=30)}."
+    if diagnosis.permutation and pd.notna((row := diagnosis.permutation.groups.loc[group]).pvalue):
+        found = row.detail if row.pvalue < results.settings.alpha else "not clearly different"
+        text += (
+            f" By the permutation test, these cases are {found} (adjusted {p_equals(row.pvalue)})."
+        )
+    st.markdown(literal(f"{text} “The rest” below are the other groups in the boxplots."))
+
+    def split() -> tuple[pd.DataFrame, pd.Series]:
+        numbers = results.selection.pattern_numbers
+        used = numbers.isin(groups.index)
+        return results.selection.numbers[used], numbers[used] == group
+
+    show_comparison(results, split, group, results.trail.excluded)
+
+
+shell.page(render)

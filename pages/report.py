@@ -1,0 +1,137 @@
+"""Report: the paragraph, the files and the figures."""
+
+from functools import partial
+
+import streamlit as st
+
+from mcar_core import impute
+from mcar_core.diagnosis.further import FurtherResult
+from mcar_core.diagnosis.trail import Trail
+from mcar_core.report.charts import report_charts
+from mcar_core.report.datasets import imputed_archive
+from mcar_core.report.files import EXPORTED_IMPUTATIONS, FILES
+from mcar_core.report.html import html_figures
+from mcar_core.report.paragraph import paragraph, paragraph_runs
+from mcar_core.report.record import Record
+from pages._ui import shell
+from pages._ui.display import download, literal, show_notes
+from pages._ui.further import chosen_further
+from pages._ui.navigation import heading, link
+from pages._ui.results import Results
+from pages._ui.settings import IMPUTATION_HELP, IMPUTATION_METHODS
+from pages._ui.verdict import show_verdict
+from pages._ui.widgets import number, pick, tabs
+from pages._ui.work import busy
+
+_OFFERS = {
+    "report.html": ("Full report (HTML)", "Everything in one file that opens offline and prints."),
+    "report.docx": ("Paragraph and tables (Word)", "In APA style, with the references."),
+    "data-with-patterns.csv": ("Data with pattern numbers", "Look up the cases of an odd group."),
+    "tables.xlsx": ("All tables (Excel)", "One sheet per table, unrounded."),
+    "tables-csv.zip": ("All tables (CSV)", "One file per table, in a zip file."),
+    "analysis.py": ("Python script", "Repeats this analysis on your data file."),
+    "analysis-with-data.zip": (
+        "Script with the data",
+        "The script and a copy of the file it reads.",
+    ),
+}
+
+
+def render() -> None:
+    heading("Report")
+    results = shell.results()
+    with busy("Running the tests"):
+        record = _record(results)
+    trail = " The eliminated groups are reported as an exploratory analysis." * bool(
+        results.trail.excluded
+    )
+    show_verdict(record.first.verdict, then=f"This is the result for all cases.{trail}")
+    sections = {
+        "Paragraph and files": lambda: _files(record),
+        "Figures": lambda: _figures(record),
+        "Imputed data": lambda: _imputed(results, record),
+    }
+    tabs(sections, "report")
+    link("Simulate", "**Learn more: Simulate.** When do these tests work?")
+
+
+def _record(results: Results) -> Record:
+    further = (results.further(test, ()) for test in chosen_further(results.dataset).values())
+    return Record(
+        source=results.dataset.read()[0],
+        selection=results.selection,
+        diagnoses=[results.diagnosis(excluded) for excluded in results.trail.steps],
+        overview=results.overview(),
+        associations=results.associations(),
+        trail=Trail(list(results.trail.steps)),
+        further=tuple(test for test in further if isinstance(test, FurtherResult)),
+        false_alarms=results.false_alarms(()),
+        imputed=results.dataset.imputed,
+    )
+
+
+def _files(record: Record) -> None:
+    st.subheader("A paragraph for your paper", anchor=False)
+    runs = (
+        f"*{run.text}*" if run.italic else literal(run.text, trim=False)
+        for run in paragraph_runs(record)
+    )
+    with st.container(border=True):
+        st.markdown("".join(runs))
+        with st.popover("Copy as plain text", icon=":material/content_copy:"):
+            st.code(paragraph(record), language=None, wrap_lines=True)
+    for position, (name, (label, text)) in enumerate(_OFFERS.items()):
+        if position % 4 == 0:
+            columns = st.columns(4)
+        with columns[position % 4].container(gap="xxsmall"):
+            download(
+                label,
+                partial(FILES[name], record),
+                name,
+                width="stretch",
+                type="secondary" if position else "primary",
+            )
+            st.caption(text)
+
+
+def _figures(record: Record) -> None:
+    st.markdown("Each figure has buttons below it: SVG scales to any size, and PNG suits Word.")
+    charts = [chart for section in report_charts(record).values() for chart in section]
+    st.iframe(html_figures(charts), height=560, alt="The report's figures")
+
+
+def _imputed(results: Results, record: Record) -> None:
+    st.markdown(
+        "Completed copies of your data, with the rows in their order and the other columns kept. "
+        "The imputation model is linear and uses the analysed variables only, so filled values can "
+        "fall between or outside a scale's points. Ordered answers are written as 1, 2, …"
+    )
+    if record.first.little is None:
+        st.info(literal(f"These data cannot be imputed. {record.first.errors['little']}"))
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = pick(
+            "Method",
+            IMPUTATION_METHODS,
+            key="export method",
+            default=results.settings.imputation,
+            format_func=IMPUTATION_METHODS.get,
+            help=IMPUTATION_HELP,
+            width=280,
+        )
+        count = number(
+            "Copies", 1, 100, key="export copies", default=EXPORTED_IMPUTATIONS, width=140
+        )
+        with busy("Trying the imputation"):
+            trial = results.once(
+                "trial",
+                lambda: impute(results.selection.numbers, method=method, rng=0)[0].attrs,
+                method,
+            )
+        make = partial(imputed_archive, results.selection, method, count, results.settings.seed)
+        download("Imputed data (zip of CSV files)", make, "imputed.zip", type="primary")
+    understated = "Only imputation with drawn parameters reflects the uncertainty of the estimates: pooled standard errors from these copies would be somewhat too small."
+    show_notes([*trial["caveats"], *[understated] * (method != "normal-draw")])
+
+
+shell.page(render)

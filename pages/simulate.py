@@ -1,0 +1,56 @@
+"""Simulate: lessons, data with a known mechanism, and studies of the tests."""
+
+import streamlit as st
+
+from mcar_core.figures.simulations import plot_hidden
+from mcar_core.simulation import simulate
+from pages._ui import shell
+from pages._ui.designs import choose_design, send_button
+from pages._ui.display import show_chart, show_notes
+from pages._ui.lessons import show_lessons
+from pages._ui.navigation import heading
+from pages._ui.session import workspace
+from pages._ui.studies import show_quantiles, show_study
+from pages._ui.widgets import number, pick, tabs
+
+_PREVIEW_ROWS = 100
+
+
+def render() -> None:
+    heading("Simulate")
+    sections = {
+        "Lessons": show_lessons,
+        "Make a data set": _make,
+        "Size and power study": show_study,
+        "Null Q-Q plots": show_quantiles,
+    }
+    tabs(sections, "simulate")
+
+
+def _make() -> None:
+    if (design := choose_design()) is None:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        seed = number("Seed", 0, 2**31, key="simulation seed", default=1, width=140)
+        made = workspace().memo.get(
+            "made", (design, seed), lambda: simulate(design, rng=seed), keep=1
+        )
+        names = list(made.data.columns)
+        y = pick("Up the plot", names, key="simulation y", default=names[1], width=140)
+        x = pick(
+            "Across the plot", [name for name in names if name != y], key="simulation x", width=140
+        )
+        send_button(made.data, "Analyse these data", "Patterns")
+    truth = "These data are MCAR by construction." if design.is_mcar else "These data are not MCAR."
+    show_notes([truth, *(f"{line}." for line in made._summary()[1:]), *made.caveats])
+    left, right = st.columns(2)
+    with left:
+        show_chart(plot_hidden(made.data, made.full, x, y))
+    with right:
+        st.subheader("The first rows", anchor=False)
+        text = made.full.head(_PREVIEW_ROWS).map("{:.2f}".format)
+        shown = text.mask(made.data.head(_PREVIEW_ROWS).isna(), "[hidden " + text + "]")
+        st.dataframe(shown, height=330, hide_index=True, alt="The first rows of the simulated data")
+
+
+shell.page(render)

@@ -1,0 +1,176 @@
+"""Tests: the verdict, and the tests behind it."""
+
+from typing import Any
+
+import streamlit as st
+
+from mcar_core import DataError, ml_estimates
+from mcar_core._wording import p_equals
+from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
+from mcar_core.diagnosis.further import FurtherResult
+from mcar_core.estimation.estimates import Estimates
+from mcar_core.figures.boxplots import plot_pvalues
+from mcar_core.figures.flowchart import plot_flowchart
+from mcar_core.report import tables
+from mcar_core.report.record import INDEPENDENCE, NOT_PEER_REVIEWED
+from pages._ui import further, shell
+from pages._ui.display import bullets, literal, show_chart, show_error, show_notes, show_table
+from pages._ui.false_alarms import show_false_alarms
+from pages._ui.navigation import heading, next_page
+from pages._ui.results import Results
+from pages._ui.settings import show_settings
+from pages._ui.verdict import show_verdict
+from pages._ui.widgets import kept, tabs
+from pages._ui.work import busy
+
+
+def render() -> None:
+    heading("Tests")
+    results = shell.results()
+    answer, early, body = st.container(), st.empty(), st.container()
+    show_settings(results.dataset)
+    try:
+        with answer:
+            diagnosis = _diagnose(results, early)
+    except DataError as error:
+        with answer:
+            show_error(DataError(f"Could not be tested. {error}", columns=error.columns))
+        return
+    with answer:
+        show_verdict(diagnosis.verdict)
+        if diagnosis.verdict.next_steps:
+            st.subheader("What to do next", anchor=False)
+            st.markdown(bullets(diagnosis.verdict.next_steps))
+        next_page("Groups")
+    with body:
+        _results(results, diagnosis)
+        sections = {
+            "Decision flowchart": lambda: _flowchart(diagnosis),
+            "Where the differences are": lambda: _permutation(diagnosis),
+            "False-alarm check": lambda: show_false_alarms(results),
+            "Estimates": lambda: _estimates(results),
+        }
+        tabs(sections, "tests")
+
+
+def _diagnose(results: Results, early: Any) -> Diagnosis:
+    """Run the tests from the fastest on, showing each while the next one runs."""
+    with busy("Running the tests"):
+        analysis, done = results.analysis(results.trail.excluded), []
+        for run in (analysis.little, analysis.jamshidian_jalal):
+            if not analysis.finished and not isinstance(test := run(), DataError):
+                done.append(test)
+                table = tables.results_table(done, results.settings.alpha)
+                early.table(tables.Titled("", table).printed(5)[0].map(literal), hide_index=True)
+        diagnosis = results.diagnosis(results.trail.excluded)
+    early.empty()
+    return diagnosis
+
+
+def _results(results: Results, diagnosis: Diagnosis) -> None:
+    dataset, little = results.dataset, diagnosis.little
+    st.header("The tests", anchor=False)
+    further.show_choice(dataset)
+    with busy("Running the further tests"):
+        more = {
+            name: results.further(test, results.trail.excluded)
+            for name, test in further.chosen_further(dataset).items()
+        }
+    ran = [test for test in more.values() if isinstance(test, FurtherResult)]
+    chosen = {
+        "permutation": True,
+        "little": further.is_chosen(dataset, "little"),
+        "jamshidian_jalal": further.is_chosen(dataset, "pair"),
+    }
+    shown = [getattr(diagnosis, test) for test in chosen if chosen[test]]
+    show_table(
+        "Tests", tables.results_table(shown + [test.result for test in ran], results.settings.alpha)
+    )
+    for test, error in diagnosis.errors.items():
+        if chosen[test]:
+            st.info(literal(f"{TEST_NAMES[test]} could not run. {error}"))
+    for name, failure in more.items():
+        if isinstance(failure, DataError):
+            further.show_failure(dataset, name, failure)
+    notes = [
+        *diagnosis.caveats,
+        *(f"{test.result.name}: {note}" for test in ran for note in test.caveats),
+    ]
+    if little and chosen["little"]:
+        statistic, pvalue = little.with_ml_covariance
+        notes.insert(
+            0,
+            f"With the ML covariance, as R's naniar uses it, Little's statistic is {statistic:.3f} ({p_equals(pvalue)}).",
+        )
+    st.caption(bullets([*notes, NOT_PEER_REVIEWED, INDEPENDENCE]))
+
+
+def _flowchart(diagnosis: Diagnosis) -> None:
+    if (pair := diagnosis.jamshidian_jalal) is None:
+        st.info("The flowchart needs the Hawkins and non-parametric tests, which could not run.")
+        return
+    st.markdown(
+        "Jamshidian and Jalal's published route through their two tests of covariances. It does not look at means, so it can end elsewhere than the verdict."
+    )
+    show_chart(plot_flowchart(pair), titled=False)
+    st.subheader("How far the p-values move across imputations", anchor=False)
+    for column, test in zip(st.columns(2), (pair.hawkins, pair.nonparametric), strict=True):
+        with column:
+            show_chart(plot_pvalues(test, pair.alpha), titled=False)
+    show_table("Across imputations", tables.imputations_table(pair))
+
+
+def _permutation(diagnosis: Diagnosis) -> None:
+    if (test := diagnosis.permutation) is None:
+        st.info("This needs the permutation test, which could not run.")
+        return
+    parts = {
+        "By variable": (
+            test.variables,
+            "The cases that lack each variable, against those that have it.",
+        ),
+        "By pattern": (
+            test.groups,
+            "Each pattern that is large enough, against the cases that have the same variables.",
+        ),
+    }
+    for title, (table, text) in parts.items():
+        if len(table):
+            st.markdown(f"**{title}.** {text}")
+            show_table(
+                title,
+                tables.findings_table(
+                    table.sort_values("pvalue", kind="stable"), diagnosis.settings.alpha
+                ),
+            )
+
+
+def _estimates(results: Results) -> None:
+    st.markdown(
+        "Maximum likelihood estimates from all observed values, found by EM. They assume normal data and MAR."
+    )
+    errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
+    given, excluded = further.covariate_options(results.dataset), results.trail.excluded
+
+    def estimate() -> Estimates:
+        covariates = list(given.get("covariates", ()))
+        data = results.in_use(excluded)[
+            list(dict.fromkeys(results.selection.variables + covariates))
+        ]
+        data = data.dropna(subset=covariates if given.get("drop_incomplete") else [])
+        options = {"covariates": covariates, "constant": given.get("constant", True)}
+        return ml_estimates(data, standard_errors=errors, **options, **results.settings.em_options)
+
+    with busy("Estimating"):
+        estimates = results.once("estimates", estimate, errors, tuple(given.items()), excluded)
+    state = "Converged" if estimates.converged else "Did not converge"
+    st.markdown(
+        f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. Log-likelihood: {estimates.log_likelihood:,.3f}."
+    )
+    show_notes(estimates.caveats)
+    for title, table, matrix in tables.estimates_tables(estimates):
+        st.subheader(title, anchor=False)
+        show_table(title, table, matrix=matrix)
+
+
+shell.page(render)

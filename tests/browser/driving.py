@@ -1,0 +1,130 @@
+"""Serving the app on loopback, and using it through Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+FLAGS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+PATIENCE_MS = 90_000
+_NAMES = ["chromium", "chromium-browser", "google-chrome", "chrome"]
+_USUAL_PLACES = [
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+]
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def find_browser():
+    """Return the path in MCAR_BROWSER, or of an installed Chromium or Chrome, or None."""
+    places = [os.environ.get("MCAR_BROWSER", ""), *_NAMES, *_USUAL_PLACES]
+    return next(filter(None, map(shutil.which, places)), None)
+
+
+@contextmanager
+def serve(command=(sys.executable, "-m", "mcar_core"), folder=ROOT, **environment):
+    """Start `mcar app` on a free port, and yield its address and process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    arguments = [*command, "app", "--port", str(port), "--no-browser"]
+    with subprocess.Popen(arguments, cwd=folder, env=os.environ | environment) as process:
+        try:
+            _wait_for(port, process)
+            yield f"http://127.0.0.1:{port}", process
+        finally:
+            process.kill()
+
+
+def _wait_for(port, process):
+    for _ in range(600):
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        assert process.poll() is None, "the app ended while starting"
+        time.sleep(0.1)
+    raise TimeoutError("the app did not start")
+
+
+class Visitor:
+    """One person with their own browser profile, at a laptop's screen."""
+
+    def __init__(self, browser, url, **options):
+        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}} | options)
+        self.context.set_default_timeout(PATIENCE_MS)
+        self.requests = []
+        self.context.on("request", lambda request: self.requests.append(request.url))
+        self.page = self.context.new_page()
+        self.page.on("websocket", lambda socket: self.requests.append(socket.url))
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+        self.page.goto(url)
+        expect(self.main.get_by_role("heading", level=1)).to_be_visible()
+        self.settle()
+
+    def settle(self):
+        """Wait until the page has been idle for a moment, and check that it did not crash."""
+        self.page.wait_for_function(
+            """() => {
+                const state = document.querySelector('[data-testid=stApp]').dataset.testScriptState;
+                const loading = document.querySelector('[data-testid=stSkeleton]');
+                if (state !== 'notRunning' || loading || !window.idleSince)
+                    window.idleSince = Date.now();
+                return Date.now() - window.idleSince > 350 && delete window.idleSince;
+            }""",
+            polling=25,
+        )
+        assert self.page.get_by_test_id("stException").count() == 0
+
+    def go(self, title):
+        self.page.get_by_test_id("stSidebarNavLink").filter(
+            has=self.page.get_by_text(title, exact=True)
+        ).click()
+        expect(self.main.get_by_role("heading", name=title, level=1, exact=True)).to_be_visible()
+        self.settle()
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).locator("visible=true").first.click()
+        self.settle()
+
+    def upload(self, path):
+        self.main.locator("input[type=file]").set_input_files(path)
+        expect(self.sidebar).to_contain_text(Path(path).name)
+        self.settle()
+
+    def download(self, name):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("button", name=name).first.click()
+        return Path(started.value.path()).read_bytes()
+
+    def sees(self, text):
+        expect(self.main).to_contain_text(text)
+
+    def click_highest_box(self):
+        """Click, with the mouse, the box that is drawn highest in the first figure."""
+        boxes = self.main.locator(".js-plotly-plot").first.locator("path.box")
+        expect(boxes.first).to_be_visible()
+        places = [box.bounding_box() for box in boxes.all()]
+        top = min(places, key=lambda place: place["y"] + place["height"] / 2)
+        self.click_at(top)
+
+    def click_at(self, place):
+        x, y = place["x"] + place["width"] / 2, place["y"] + place["height"] / 2
+        self.page.mouse.move(x, y, steps=3)
+        expect(self.main.locator(".hovertext").first).to_be_visible()
+        self.page.mouse.click(x, y)
+        self.settle()
