@@ -139,8 +139,9 @@ class Cases:
             return self
         if keep.sum() < 2:
             raise DataError(
-                f"That leaves {'only one group' if keep.any() else 'no group'}, and the tests "
-                "need at least two groups to compare. Keep or restore a group."
+                f"That would leave {'only one group' if keep.any() else 'no group'} to compare, "
+                "and the tests need at least two. Leave out fewer groups, or lower the smallest "
+                "group size."
             )
         cases = self.build(self.source, self.patterns.select(keep), among=" in the groups kept")
         cases.check_enough()

@@ -132,7 +132,7 @@ class Selection:
         return [note for note in notes if note]
 
     def own_imputations(self, source: Source) -> list[pd.DataFrame]:
-        """Read a file that holds one completed copy of the table, or several one below the other."""
+        """Read a file with one completed copy of the table, or several one below the other."""
         completed, size = source.read().variables(self.variables), len(self.table.data)
         if len(completed) % size:
             raise DataError(

@@ -5,11 +5,15 @@ import streamlit as st
 from mcar_core import DataError
 from mcar_core.estimation.em import check_not_collinear
 from mcar_core.reading import Table
-from pages._ui import reading, shell
+from pages._ui import shell
+from pages._ui.case_filter import show_filter
+from pages._ui.columns import show_columns, show_tokens
 from pages._ui.dataset import Dataset
 from pages._ui.display import literal, show_error, show_notes
+from pages._ui.file_layout import show_layout
 from pages._ui.loading import show_loading
 from pages._ui.navigation import heading, link, next_page
+from pages._ui.offers import show_offers
 from pages._ui.session import workspace
 from pages._ui.widgets import bound
 from pages._ui.work import busy
@@ -33,35 +37,42 @@ def render() -> None:
     except DataError as error:
         show_error(DataError(f"{dataset.name} could not be read. {error}"))
         with st.expander("Say how to read the file"):
-            reading.show_layout(dataset, None)
+            show_layout(dataset, None)
         return
     st.header(literal(dataset.name), anchor=False)
     if dataset.example:
         show_notes([dataset.example.teaches, f"Source: {dataset.example.source}"])
     answer = st.container()
-    reading.show_offers(dataset, table)
+    show_offers(dataset, table)
     _choose_variables(dataset, table)
     _preview(table)
     with st.expander("How the file was read"):
-        reading.show_layout(dataset, table)
+        show_layout(dataset, table)
     with st.expander("Columns, their roles, and what counts as missing"):
-        reading.show_tokens(table)
-        reading.show_columns(dataset, table)
+        show_tokens(table)
+        show_columns(dataset, table)
     with st.expander("Use only some cases"):
-        reading.show_filter(table)
+        show_filter(table)
     with answer:
         _summary(dataset)
 
 
 def _summary(dataset: Dataset) -> None:
     results = shell.results()
+    if not dataset.variables:
+        st.info(
+            "No variables are chosen yet. Choose at least two columns of numbers or of ordered "
+            "answers below."
+        )
+        return
     try:
         patterns = dataset.selection.patterns
         st.markdown(f"**{literal(patterns.summary())}**")
         show_notes(patterns.caveats())
         if not patterns.missing.any() and not dataset.table.cautions:
             st.info(
-                "With no missing values there is no MCAR to test. If gaps are stored as a code, mark it under “Columns” below."
+                "With no missing values there is no MCAR to test. If gaps are stored as a code, "
+                "mark it under “Columns” below."
             )
             link("Known groups", "Compare the variances of groups instead")
             return
@@ -97,7 +108,8 @@ def _preview(table: Table) -> None:
     st.dataframe(shown, height=220, placeholder="(missing)", alt="The first rows of the data")
     rows, columns = table.data.shape
     st.caption(
-        f"{len(shown):,} of {rows:,} rows and {shown.shape[1]:,} of {columns:,} columns, numbered by their row in the file."
+        f"{len(shown):,} of {rows:,} rows and {shown.shape[1]:,} of {columns:,} columns, numbered "
+        "by their row in the file."
     )
 
 

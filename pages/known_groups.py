@@ -5,13 +5,14 @@ import streamlit as st
 
 from mcar_core import DataError
 from mcar_core._wording import listed, p_equals
+from mcar_core.diagnosis.profile import share_a_mean
 from mcar_core.diagnosis.trail import trail_table
 from mcar_core.report.tables import results_table
-from pages._ui import known, shell
+from pages._ui import known_tests, shell
 from pages._ui.comparison import show_comparison
 from pages._ui.display import literal, show_error, show_notes, show_table
 from pages._ui.explorer import Explorer
-from pages._ui.known import Known
+from pages._ui.grouping import Grouping, groupings
 from pages._ui.navigation import heading, next_page
 from pages._ui.results import Results
 from pages._ui.settings import show_settings
@@ -22,12 +23,13 @@ from pages._ui.work import busy
 def render() -> None:
     heading("Known groups")
     results = shell.results()
-    candidates = results.of_data("groupings", lambda: known.groupings(results.selection.rows))
+    candidates = results.of_data("groupings", lambda: groupings(results.selection.rows))
     if not candidates:
         st.info(
-            "No column can serve as a grouping: that needs from 2 to 200 different values, each in several cases. The “Gear diameters” and “Palmer penguins” examples have one."
+            "No column can serve as a grouping: that needs from 2 to 200 different values, each "
+            "in several cases. The “Gear diameters” and “Palmer penguins” examples have one."
         )
-        known.show_uniformity(results)
+        known_tests.show_uniformity(results)
         return
     example = results.dataset.example
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
@@ -38,15 +40,17 @@ def render() -> None:
             default=example and example.grouping,
             width=260,
         )
-        groups = results.of_data("known", lambda: Known.of(results.selection, by), by)
+        groups = results.of_data("known", lambda: Grouping.of(results.selection, by), by)
         show_notes(
             [f"Compared on {listed(groups.data.columns)}. Choose other variables on the Data page."]
         )
     sections = {
         "Covariances, with boxplots": lambda: _covariances(results, groups),
-        "Variances, one variable at a time": lambda: known.show_variance_tests(results, groups),
-        "Tests for normal data": lambda: known.show_likelihood_tests(results, groups),
-        "Distributions": lambda: known.show_distribution_tests(results, groups),
+        "Variances, one variable at a time": lambda: known_tests.show_variance_tests(
+            results, groups
+        ),
+        "Tests for normal data": lambda: known_tests.show_likelihood_tests(results, groups),
+        "Distributions": lambda: known_tests.show_distribution_tests(results, groups),
     }
     if groups.data.shape[1] == 1:
         sections = {
@@ -60,7 +64,7 @@ def render() -> None:
     next_page("Simulate")
 
 
-def _covariances(results: Results, groups: Known) -> None:
+def _covariances(results: Results, groups: Grouping) -> None:
     trail = results.dataset.trail(groups.by)
     explorer, alpha = Explorer("known", trail), results.settings.alpha
     try:
@@ -72,10 +76,14 @@ def _covariances(results: Results, groups: Known) -> None:
             explorer.undo_buttons()
         return
     pair = steps[-1]
-    figures = f"Hawkins {p_equals(pair.hawkins.pvalue)}; non-parametric {p_equals(pair.nonparametric.pvalue)}"
+    figures = (
+        f"Hawkins {p_equals(pair.hawkins.pvalue)}; non-parametric "
+        f"{p_equals(pair.nonparametric.pvalue)}"
+    )
     alert = st.warning if pair.decision == "unequal" else st.info
     alert(
-        f"**{literal(pair.conclusion)}** ({literal(figures)}.) On skewed data, both tests reject too often."
+        f"**{literal(pair.conclusion)}** ({literal(figures)}.) On skewed data, both tests reject "
+        "too often."
     )
 
     def refusal(group: str) -> str | None:
@@ -92,10 +100,16 @@ def _covariances(results: Results, groups: Known) -> None:
     show_table("Tests of equal covariances", results_table([pair], alpha))
     show_notes(pair.caveats)
     st.header(f"Group {literal(group)}", anchor=False)
+    st.markdown(
+        "“The rest” are the other groups in the boxplots, with the differences between their "
+        "means taken out."
+    )
 
     def split() -> tuple[pd.DataFrame, pd.Series]:
         used = groups.labels.isin(pair.groups.index)
-        return groups.data[used], groups.labels[used] == group
+        data, inside = groups.data[used], groups.labels[used] == group
+        data[~inside] = share_a_mean(data[~inside], groups.labels[used][~inside])
+        return data, inside
 
     show_comparison(results, split, groups.by, group, trail.excluded)
     explorer.show_trail(trail_table(trail.actions(pair.groups), steps), steps)

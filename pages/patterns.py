@@ -49,9 +49,11 @@ def _patterns(results: Results) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
         smallest_group(width=160)
         st.markdown(
-            f"**Too small to test as groups: {len(small):,} of {counted(len(patterns.sizes), 'pattern')}.** "
+            f"**Too small to test as groups: {len(small):,} of "
+            f"{counted(len(patterns.sizes), 'pattern')}.** "
             f"That costs the Hawkins and non-parametric tests {counted(small.sum(), 'case')} "
-            f"({percent(small.sum() / patterns.n)}). The permutation test and Little's test use every case."
+            f"({percent(small.sum() / patterns.n)}). The permutation test and Little's test use "
+            "every case."
             if len(small)
             else "**Every pattern is large enough to test as a group.**"
         )
@@ -104,7 +106,8 @@ def _associations(results: Results) -> None:
     if not table["adjusted"].count():
         answer = "No comparison is testable."
     st.markdown(
-        f"**{literal(answer)}** These comparisons describe the data; the Tests page gives the verdict. Click a cell to look closer."
+        f"**{literal(answer)}** These comparisons describe the data; the Tests page gives the "
+        "verdict. Click a cell to look closer."
     )
 
     def select(row: int) -> None:
@@ -126,7 +129,7 @@ def _associations(results: Results) -> None:
             default=rows.index[0],
         )
     st.text(describe_association(rows.loc[other]))
-    data = results.selection.shown
+    data = results.selection.rows
     chart = results.of_data(
         "distributions",
         lambda: plot_distributions(data[lacking].isna(), data[other]),

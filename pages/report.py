@@ -130,7 +130,10 @@ def _imputed(results: Results, record: Record) -> None:
             )
         make = partial(imputed_archive, results.selection, method, count, results.settings.seed)
         download("Imputed data (zip of CSV files)", make, "imputed.zip", type="primary")
-    understated = "Only imputation with drawn parameters reflects the uncertainty of the estimates: pooled standard errors from these copies would be somewhat too small."
+    understated = (
+        "Only imputation with drawn parameters reflects the uncertainty of the estimates: pooled "
+        "standard errors from these copies would be somewhat too small."
+    )
     show_notes([*trial["caveats"], *[understated] * (method != "normal-draw")])
 
 

@@ -100,7 +100,8 @@ def _results(results: Results, diagnosis: Diagnosis) -> None:
         statistic, pvalue = little.with_ml_covariance
         notes.insert(
             0,
-            f"With the ML covariance, as R's naniar uses it, Little's statistic is {statistic:.3f} ({p_equals(pvalue)}).",
+            "With the ML covariance, as R's naniar uses it, Little's statistic is "
+            f"{statistic:.3f} ({p_equals(pvalue)}).",
         )
     st.caption(bullets([*notes, NOT_PEER_REVIEWED, INDEPENDENCE]))
 
@@ -110,7 +111,8 @@ def _flowchart(diagnosis: Diagnosis) -> None:
         st.info("The flowchart needs the Hawkins and non-parametric tests, which could not run.")
         return
     st.markdown(
-        "Jamshidian and Jalal's published route through their two tests of covariances. It does not look at means, so it can end elsewhere than the verdict."
+        "Jamshidian and Jalal's published route through their two tests of covariances. It does "
+        "not look at means, so it can end elsewhere than the verdict."
     )
     show_chart(plot_flowchart(pair), titled=False)
     st.subheader("How far the p-values move across imputations", anchor=False)
@@ -147,7 +149,8 @@ def _permutation(diagnosis: Diagnosis) -> None:
 
 def _estimates(results: Results) -> None:
     st.markdown(
-        "Maximum likelihood estimates from all observed values, found by EM. They assume normal data and MAR."
+        "Maximum likelihood estimates from all observed values, found by EM. They assume normal "
+        "data and MAR."
     )
     errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
     given, excluded = further.covariate_options(results.dataset), results.trail.excluded
@@ -165,7 +168,8 @@ def _estimates(results: Results) -> None:
         estimates = results.once("estimates", estimate, errors, tuple(given.items()), excluded)
     state = "Converged" if estimates.converged else "Did not converge"
     st.markdown(
-        f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. Log-likelihood: {estimates.log_likelihood:,.3f}."
+        f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. "
+        f"Log-likelihood: {estimates.log_likelihood:,.3f}."
     )
     show_notes(estimates.caveats)
     for title, table, matrix in tables.estimates_tables(estimates):

@@ -28,10 +28,11 @@ class Associations(Result):
 
     Numbers get Welch's t (`statistic`, `df`) and Cohen's d as the `effect`; categories get
     Pearson's chi-square and Cramér's V. `adjusted` is Holm's p-value over the whole table.
-    `untestable` is empty, or says why a row has no test.
+    `untestable` is empty, or says why a row has no test. `columns` are those of the data.
     """
 
     table: pd.DataFrame
+    columns: pd.Index
 
     def _summary(self) -> list[str]:
         return [
@@ -72,7 +73,7 @@ def missingness_associations(data: Data) -> Associations:
     table = pd.concat(parts, ignore_index=True).query("missing != other").reset_index(drop=True)
     table.loc[table["untestable"] != "", ["effect", "statistic", "df", "pvalue"]] = np.nan
     table["adjusted"] = holm(table["pvalue"].to_numpy())
-    return Associations(table=table, n=len(frame))
+    return Associations(table=table, columns=frame.columns, n=len(frame))
 
 
 def cross_table(lacks: pd.Series, column: pd.Series) -> pd.DataFrame:

@@ -25,7 +25,7 @@ EXPLORATORY = (
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """The test without the `excluded` groups, the `group` to remove next if any, and the `advice`."""
+    """The test without the `excluded` groups, any `group` to remove next, and the `advice`."""
 
     excluded: tuple[int, ...]
     permutation: PermutationResult
@@ -39,7 +39,7 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Elimination(Result):
-    """The pattern numbers `removed`, in order, and the `steps`: one more than there are removals."""
+    """The pattern numbers `removed`, in order, and the `steps`: each test that was run."""
 
     removed: tuple[int, ...]
     steps: tuple[Step, ...]
@@ -81,7 +81,8 @@ def eliminate_from(
     excluded: tuple[int, ...], analyse: Callable[[tuple[int, ...]], Analysis]
 ) -> Elimination:
     """Carry on eliminating from the groups already `excluded`."""
-    steps, exclude = [], excluded
+    steps: list[Step] = []
+    exclude = excluded
     while True:
         task = f"Eliminating groups ({len(exclude)} so far)"
         with _progress.as_part_of(task, len(steps) / (len(steps) + 2)):

@@ -32,7 +32,7 @@ class FalseAlarms(Result):
     Attributes
     ----------
     rates
-        Per test: the runs in which it `ran`, `failed` to run and `rejected`; the `rate` of rejections;
+        Per test: how often it `ran`, `failed` to run and `rejected`; the `rate` of rejections;
         and that rate's 95% Monte Carlo interval, `low` to `high`.
     band
         Per group, a limit for the median of its T_i. Under MCAR all groups stay below their limits

@@ -1,4 +1,4 @@
-"""Tests beyond the default analysis, described so that a page, a report or a script can run them."""
+"""Tests beyond the default analysis, described so that a page or a script can run them."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -77,7 +77,8 @@ class LittleVariant:
             if not self.drop_small:
                 raise DataError(
                     "The unequal-variance test needs more cases than variables in every pattern. "
-                    f"Too few or too alike are the {what}. Leave them out, or use the ordinary test.",
+                    f"Too few or too alike are the {what}. Leave them out, or use the ordinary "
+                    "test.",
                     patterns=error.patterns,
                 ) from None
             options["exclude"] = list(error.patterns)

@@ -18,6 +18,13 @@ class Profile:
     rest_correlations: pd.DataFrame
 
 
+def share_a_mean(data: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
+    """Move groups onto their overall mean, so that gaps between them do not count as spread."""
+    groups = data.groupby(labels, observed=True)
+    sizes = groups.transform("count")
+    return (data - groups.transform("mean")) * (sizes / (sizes - 1)) ** 0.5 + data.mean()
+
+
 def profile(data: pd.DataFrame, inside: Array) -> Profile:
     """Describe the rows marked in `inside` beside the other rows."""
     data = data.loc[:, (data[inside].count() > 1) & (data[~inside].count() > 1)]

@@ -99,7 +99,9 @@ def _findings(test: PermutationResult, alpha: float) -> Iterator[str]:
     for name, row in variables.head(_MOST_FINDINGS).iterrows():
         yield f"Cases that lack {name} are {row.detail} ({p_equals(row.pvalue)})."
     for number, row in groups.head(_MOST_FINDINGS).iterrows():
-        yield f"The cases of {name_group(groups, number)} are {row.detail} ({p_equals(row.pvalue)})."
+        yield (
+            f"The cases of {name_group(groups, number)} are {row.detail} ({p_equals(row.pvalue)})."
+        )
     more = [
         counted(len(table) - _MOST_FINDINGS, f"more {noun}")
         for table, noun in ((variables, "variable"), (groups, "group"))
@@ -176,8 +178,8 @@ def _next_steps(
         yield f"The eliminated cases are still part of your study. If they differ, prefer {better}."
     else:
         yield (
-            f"Nothing here speaks against complete-case analysis, which keeps {keeps}. "
-            f"To use every case, and assume less, choose {better}."
+            f"Complete-case analysis keeps {keeps}, and is unbiased if MCAR holds. To use every "
+            f"case, and assume less, choose {better}."
         )
     if outcome == AGAINST:
         linked = test.links.min().dropna().sort_values() if test else pd.Series(dtype=float)

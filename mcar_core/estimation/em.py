@@ -120,7 +120,7 @@ def _settled(change: float, tolerance: float) -> float:
 def _extrapolate(first: _Step, second: _Step, reach: float) -> Array:
     move = first.end - first.start
     bend = second.end - second.start - move
-    length = np.clip(np.linalg.norm(move) / max(np.linalg.norm(bend), 1e-300), 1, reach)
+    length = np.clip(np.linalg.norm(move) / (np.linalg.norm(bend) + 1e-300), 1, reach)
     return first.start + 2 * length * move + length**2 * bend
 
 

@@ -104,7 +104,8 @@ def choose_imputer(
 ) -> tuple[Imputer, str, tuple[str, ...]]:
     """Return an imputer, the method that it uses, and caveats."""
     check_choice("The imputation method", method, METHODS)
-    cases, caveats = model.cases, ()
+    cases = model.cases
+    caveats: tuple[str, ...] = ()
     holes = find_holes(cases.patterns.missing, cases.patterns.of_case)
     if method == "distribution-free":
         imputer = _from_complete_cases(model, holes)
@@ -147,7 +148,7 @@ def _from_complete_cases(model: Regression, holes: list[Holes]) -> LinearImputer
 def draw_in_batches(
     imputer: Imputer, cases: Cases, count: int, rng: np.random.Generator
 ) -> Iterator[Array]:
-    """Yield `count` imputations, a few at a time, so that memory does not grow with their number."""
+    """Yield `count` imputations, a few at a time, so that their number costs no memory."""
     step = max(1, _CELLS_AT_ONCE // cases.values.size)
     for done in range(0, count, step):
         yield imputer.draw(min(step, count - done), rng)

@@ -49,10 +49,10 @@ def _information(fit: Fit) -> Array:
         slopes += np.tensordot(design, inverse, (0, 0))
         mixed += np.tensordot(score, inverse, (0, 0))
         spread += np.tensordot(curvature, inverse, (0, 0))
-    slopes = slopes.transpose(0, 2, 1, 3).reshape(q * p, q * p)
-    mixed = _by_pair(mixed.transpose(0, 3, 1, 2)).reshape(q * p, -1)
-    spread = _by_pair(_by_pair(spread.transpose(0, 2, 1, 3)).transpose(2, 0, 1))
-    return np.block([[slopes, mixed], [mixed.T, spread]])
+    top = slopes.transpose(0, 2, 1, 3).reshape(q * p, q * p)
+    side = _by_pair(mixed.transpose(0, 3, 1, 2)).reshape(q * p, -1)
+    bottom = _by_pair(_by_pair(spread.transpose(0, 2, 1, 3)).transpose(2, 0, 1))
+    return np.block([[top, side], [side.T, bottom]])
 
 
 def _pattern_terms(fit: Fit, residuals: Array, pattern: int) -> tuple[Array, Array, Array, Array]:

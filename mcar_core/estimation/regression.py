@@ -42,7 +42,7 @@ class Regression:
 
     @classmethod
     def of(cls, cases: Cases, covariates: pd.DataFrame, *, constant: bool = True) -> Self:
-        """Code the covariates of these cases; a category gets a term for each level but its first."""
+        """Code these cases' covariates; a category gets a term per level but the first."""
         if covariates.columns.empty:
             if not constant:
                 raise DataError("A model without a constant needs a covariate. Add one of the two.")

@@ -20,6 +20,7 @@ from mcar_core.figures.theme import (
     label,
     literal,
     named_axis,
+    slant,
 )
 
 _MOST, _BINS = 16, 24
@@ -28,7 +29,7 @@ _MOST, _BINS = 16, 24
 def plot_associations(associations: Associations, alpha: float) -> Chart:
     """Draw the heat map. A clicked cell gives its row of the table as customdata."""
     table = associations.table
-    rows, columns = _clearest(table, "missing"), _clearest(table, "other")
+    rows, columns = _clearest(associations, "missing"), _clearest(associations, "other")
     shown = table[table["missing"].isin(rows) & table["other"].isin(columns)]
     y, x = rows.get_indexer(shown["missing"]), columns.get_indexer(shown["other"])
     effects, text = (
@@ -62,10 +63,12 @@ def plot_associations(associations: Associations, alpha: float) -> Chart:
         hovertext=[literal(describe_association(row)) for _, row in shown.iterrows()],
         hoverinfo="text",
     )
+    names = [label(name) for name in columns]
+    angle, depth = slant(names, 80)
     figure = canvas(
-        34 * len(rows) + 170,
+        34 * len(rows) + 70 + depth,
         [grid, targets],
-        xaxis=named_axis(map(label, columns), title="differ on"),
+        xaxis=named_axis(names, title="differ on", tickangle=angle),
         yaxis=named_axis(map(label, rows), downward=True, title="Cases that lack"),
         hoverdistance=100,
     )
@@ -75,13 +78,13 @@ def plot_associations(associations: Associations, alpha: float) -> Chart:
         f"* adjusted p below {alpha:g}; n/t not testable."
     )
     note += hidden_note(len(rows), table["missing"].nunique(), "rows with the clearest differences")
-    note += hidden_note(len(columns), table["other"].nunique(), "such columns")
+    note += hidden_note(len(columns), table["other"].nunique(), "columns with the clearest")
     return Chart("What goes with missingness", figure, table, note)
 
 
-def _clearest(table: pd.DataFrame, side: str) -> pd.Index:
-    smallest = table.groupby(side, sort=False)["pvalue"].min().fillna(2)
-    return smallest.index[smallest.rank(method="first") <= _MOST]
+def _clearest(associations: Associations, side: str) -> pd.Index:
+    smallest = associations.table.groupby(side, sort=False)["pvalue"].min().fillna(2)
+    return associations.columns[associations.columns.isin(smallest.nsmallest(_MOST).index)]
 
 
 def describe_association(row: pd.Series) -> str:

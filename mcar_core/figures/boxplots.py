@@ -1,5 +1,6 @@
 """Each group's part in the Hawkins and non-parametric tests, over the imputations."""
 
+import textwrap
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ from mcar_core.figures.theme import (
     literal,
     named_axis,
     rule,
+    slant,
 )
 from mcar_core.methods.hawkins import HomoscedasticityResult, ImputedTest
 from mcar_core.patterns import name_group
@@ -28,6 +30,7 @@ from mcar_core.patterns import name_group
 GROUPS_PER_PAGE = 30
 _MOST_STEPS, _STEPS_PER_ROW = 9, 3
 _QUANTILES = {"lowerfence": 0, "q1": 0.25, "median": 0.5, "q3": 0.75, "upperfence": 1}
+_AXIS_ROOM = 90  # characters
 _SMALLEST_DRAWN = 1e-30
 
 
@@ -85,7 +88,12 @@ def plot_group_pvalues(
     figure, line = _boxplots(result, drawn, shown, selected, []), result.alpha / len(result.groups)
     lowest = np.log10(min(drawn["lowerfence"].min(), line))
     scale = (
-        {"type": "log", "range": [1.08 * lowest, -0.04 * lowest], "exponentformat": "power"}
+        {
+            "type": "log",
+            "range": [1.08 * lowest, -0.04 * lowest],
+            "exponentformat": "power",
+            "dtick": np.ceil(-lowest / 6),
+        }
         if log
         else {"range": [-0.03, 1.03]}
     )
@@ -156,30 +164,33 @@ def _boxplots(
         hoverinfo="text",
         showlegend=False,
     )
+    axis, depth = _group_axis(table)
     return canvas(
-        340,
+        295 + depth,
         [*traces, targets],
-        xaxis=_group_axis(table),
+        xaxis=axis,
         yaxis2={"overlaying": "y", "range": [0, 1], "visible": False},
         showlegend=True,
     )
 
 
-def _group_axis(groups: pd.DataFrame) -> dict[str, Any]:
-    room = 78 // len(groups)  # characters under each box
+def _group_axis(groups: pd.DataFrame) -> tuple[dict[str, Any], int]:
+    """Return the axis, and the depth of its labels in pixels."""
     if "missing" not in groups:
-        flat = max(len(str(group)) for group in groups.index) <= room
-        return named_axis(map(label, groups.index), title="Group", tickangle=0 if flat else -60)
-    lacks = [[str(name) for name in names] or ["none"] for names in groups["missing"]]
-    if all(len(names) <= 3 and max(map(len, names)) <= room for names in lacks):
-        parts = ["<br>".join(map(literal, names)) for names in lacks]
-        joint, angle = "<br>", 0
+        labels = [label(group, 24) for group in groups.index]
+        angle, depth = slant(labels, _AXIS_ROOM)
+        return named_axis(labels, title="Group", tickangle=angle), depth
+    room = _AXIS_ROOM // len(groups)
+    lacks = [", ".join(map(str, names)) or "none" for names in groups["missing"]]
+    lines = [textwrap.wrap(text, room, break_long_words=False) or [""] for text in lacks]
+    if all(len(wrapped) <= 4 and max(map(len, wrapped)) <= room for wrapped in lines):
+        parts = ["<br>" + "<br>".join(map(literal, wrapped)) for wrapped in lines]
+        angle, depth = 0, 15 + 15 * max(map(len, lines))
     else:
-        parts, joint, angle = [label(", ".join(names), 22) for names in lacks], " ", -60
-    labels = [
-        f"<b>{group}</b>{joint}{part}" for group, part in zip(groups.index, parts, strict=True)
-    ]
-    return named_axis(labels, title="Group, and the variables it lacks", tickangle=angle)
+        parts = [f" {label(text, 28)}" for text in lacks]
+        angle, depth = slant(parts, 0)
+    labels = [f"<b>{group}</b>{part}" for group, part in zip(groups.index, parts, strict=True)]
+    return named_axis(labels, title="Group, and the variables it lacks", tickangle=angle), depth
 
 
 def plot_pvalues(test: ImputedTest, alpha: float) -> Chart:

@@ -20,10 +20,12 @@ from mcar_core.figures.theme import (
     label,
     literal,
     named_axis,
+    slant,
 )
 from mcar_core.patterns import Patterns, describe_pattern
 
 _MOST_PATTERNS, _MOST_VARIABLES, _MOST_BINS = 20, 40, 500
+_MOST_LISTED = 10_000
 _SCALE = [[0, OBSERVED], [1, MISSING]]
 _MOST_MISSING = "variables with the most missing values"
 
@@ -43,7 +45,7 @@ def _key() -> list[go.Scatter]:
 
 def _variable_labels(variables: pd.DataFrame) -> list[str]:
     return [
-        label(name, 40) + ("" if analysed else " (not tested)")
+        label(name, 48) + ("" if analysed else " (not tested)")
         for name, analysed in variables["analysed"].items()
     ]
 
@@ -78,11 +80,11 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
         showlegend=False,
     )
     names = [label(patterns.names[j]) for j in columns]
-    upright = sum(map(len, names)) > 70 or max(map(len, names)) * len(names) > 90
+    angle, depth = slant(names, 70)
     figure = canvas(
-        24 * len(table) + (110 + 6 * max(map(len, names)) if upright else 120),
+        24 * len(table) + 70 + depth,
         [grid, bars, *_key()],
-        xaxis=named_axis(names, domain=[0, 0.68], tickangle=-60 if upright else 0),
+        xaxis=named_axis(names, domain=[0, 0.68], tickangle=angle),
         xaxis2={"domain": [0.7, 1], "range": [0, table["n"].max() * 1.6], "visible": False},
         yaxis=named_axis(map(str, table.index), downward=True, title="Pattern"),
         showlegend=True,
@@ -90,7 +92,7 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
     note = "Each row is a pattern: × marks what its cases lack, and the bar counts them."
     note += hidden_note(len(table), len(patterns.sizes), "largest patterns")
     note += hidden_note(len(columns), len(patterns.names), "variables that they lack most")
-    return Chart("Missing-data patterns", figure, table, note)
+    return Chart("Missing-data patterns", figure, patterns.table(slice(_MOST_LISTED)), note)
 
 
 def _cells(gap: int) -> dict[str, Any]:
@@ -175,10 +177,11 @@ def plot_together(overview: Overview) -> Chart:
         hovertemplate="%{z:.0%} of the cases that lack %{y} also lack %{x}<extra></extra>",
         **_cells(gap=2) | {"colorscale": [[0, "#f3f3f1"], [1, MISSING]]},
     )
+    angle, depth = slant(names, 90)
     figure = canvas(
-        28 * len(names) + 150,
+        28 * len(names) + 60 + depth,
         [grid],
-        xaxis=named_axis(names),
+        xaxis=named_axis(names, tickangle=angle),
         yaxis=named_axis(names, downward=True),
     )
     note = (

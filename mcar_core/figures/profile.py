@@ -15,6 +15,7 @@ from mcar_core.figures.theme import (
     label,
     named_axis,
     rule,
+    slant,
 )
 from mcar_core.methods.variance import VarianceResult
 
@@ -49,10 +50,10 @@ def _departures(profile: Profile, column: str, same: int, title: str, axis: str)
         hoverinfo="none",
     )
     figure = canvas(
-        26 * len(shown) + 110,
+        30 * len(shown) + 110,
         [bars],
         xaxis={"title": axis, "range": [-0.3 if same else -reach, same + reach]},
-        yaxis=named_axis(map(label, shown.index), downward=True),
+        yaxis=named_axis((label(name, 24, 2) for name in shown.index), downward=True),
         shapes=[rule(same, "x", "")],
     )
     note = "At the dashed line, the group is like the rest."
@@ -83,12 +84,13 @@ def plot_correlations(profile: Profile) -> Chart:
         )
         for matrix, axis in ((group, "x"), (rest, "x2"))
     ]
-    names = [label(name, 20) for name in chosen]
+    names = [label(name, 30) for name in chosen]
+    angle, depth = slant(names[:-1], 55)
     figure = canvas(
-        30 * len(names) + 120,
+        30 * len(names) + 70 + depth,
         grids,
-        xaxis=named_axis(names[:-1], domain=[0, 0.48], title="In the group"),
-        xaxis2=named_axis(names[:-1], domain=[0.52, 1], title="In the rest"),
+        xaxis=named_axis(names[:-1], domain=[0, 0.48], tickangle=angle, title="In the group"),
+        xaxis2=named_axis(names[:-1], domain=[0.52, 1], tickangle=angle, title="In the rest"),
         yaxis=named_axis(names[1:], downward=True),
     )
     note = "Correlations among observed values. In a small group they vary a lot by chance."

@@ -2,7 +2,7 @@
 
 import html
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -45,12 +45,19 @@ def literal(text: object) -> str:
     return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
 
 
-def label(text: object, width: int = 28, lines: int = 1) -> str:
+def label(text: object, width: int = 40, lines: int = 1) -> str:
     """Escape text for an axis; one too long for its lines loses its middle, not its ends."""
     text = " ".join(str(text).split())
     if len(text) > (room := width * lines):
-        text = f"{text[: room // 2]}…{text[-(room - room // 2 - 1) :]}"
+        start, end = text[: room // 2], text[-(room - room // 2 - 1) :]
+        text = f"{start.rpartition(' ')[0] or start}…{end.partition(' ')[2] or end}"
     return "<br>".join(map(literal, textwrap.wrap(text, width)))
+
+
+def slant(labels: Sequence[str], room: int) -> tuple[int, int]:
+    """Return the angle and the depth in pixels of labels on an axis `room` characters wide."""
+    longest = max((len(html.unescape(text)) for text in labels), default=0)
+    return (0, 30) if (longest + 1) * len(labels) <= room else (-60, 20 + 5 * longest)
 
 
 def named_axis(labels: Iterable[str], *, downward: bool = False, **options: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from mcar_core.reading._limits import (
     MAX_UNPACKED_BYTES,
 )
 from mcar_core.reading._options import DEFAULT_MISSING_TOKENS, ROLES, ReadOptions
-from mcar_core.reading._read import read_table, table_from_frame
+from mcar_core.reading._read import read_table
 from mcar_core.reading._table import Column, StrayValue, Table
 
 __all__ = [
@@ -26,5 +26,4 @@ __all__ = [
     "StrayValue",
     "Table",
     "read_table",
-    "table_from_frame",
 ]

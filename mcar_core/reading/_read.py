@@ -1,18 +1,16 @@
-"""The two ways in: a file, or a DataFrame."""
+"""From a path or bytes to a Table, whatever the format."""
 
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePath
 
-import pandas as pd
-
 from mcar_core.errors import DataError
 from mcar_core.reading import _formats as formats
 from mcar_core.reading._assemble import assemble
 from mcar_core.reading._cells import RawTable
 from mcar_core.reading._delimited import read_delimited
-from mcar_core.reading._frames import read_frame, read_parquet
+from mcar_core.reading._frames import read_parquet
 from mcar_core.reading._limits import TooLargeError, check_bytes
 from mcar_core.reading._missing import MissingCodes
 from mcar_core.reading._options import ReadOptions
@@ -80,33 +78,6 @@ def read_table(
         content, name = _load(Path(source)), name or Path(source).name
     raw = _read_content(content, name or "", sheet, options or ReadOptions())
     return assemble(raw, name or "data", missing_codes)
-
-
-def table_from_frame(
-    frame: pd.DataFrame,
-    name: str,
-    *,
-    missing_codes: MissingCodes | None = None,
-    options: ReadOptions | None = None,
-) -> Table:
-    """Describe a DataFrame as `read_table` describes a file. Every row is a case.
-
-    Parameters
-    ----------
-    frame
-        The data. An index with a name becomes the first column.
-    name
-        What to call the data.
-    missing_codes, options
-        As for `read_table`.
-
-    Examples
-    --------
-    >>> frame = pd.DataFrame({"x": [1.5, None, 2.0], "site": ["a", "b", "a"]})
-    >>> table_from_frame(frame, "pilot").default_variables
-    ('x',)
-    """
-    return assemble(read_frame(frame, "data frame", options or ReadOptions()), name, missing_codes)
 
 
 def _load(path: Path) -> bytes:

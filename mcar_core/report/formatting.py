@@ -10,16 +10,16 @@ _SHARES = ("Share missing", "Imputations that reject", "Rate", "From", "To")
 
 
 def number_text(value: float) -> str:
-    """Write a number with about five significant digits, at any scale.
+    """Write a number to three decimals or, if it is very small or large, to four digits.
 
     >>> number_text(34.87672), number_text(1044.0186), number_text(7.4e-7), number_text(14.0)
-    ('34.877', '1,044.0', '7.4e-07', '14')
+    ('34.877', '1,044.019', '7.4e-07', '14')
     """
     if value == 0 or (abs(value) < 1e9 and value == round(value)):
         return f"{value:,.0f}"
-    if not 0.001 <= abs(value) < 1e9:
+    if not 0.1 <= abs(value) < 1e9:
         return f"{value:.4g}"
-    return f"{value:,.{3 if abs(value) < 1000 else 1}f}"
+    return f"{value:,.{3 if abs(value) < 100_000 else 1}f}"
 
 
 def cell_text(value: object, heading: object = "") -> str:

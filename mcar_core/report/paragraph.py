@@ -52,7 +52,8 @@ def _data(record: Record) -> Iterator[list[Run]]:
         rows = counted(patterns.empty_rows, "further case")
         yield _sentence("We excluded {rows} with none of these values.", rows=rows)
     yield _sentence(
-        "Overall, {share} of values were missing, in {patterns}; {complete} of cases were complete.",
+        "Overall, {share} of values were missing, in {patterns}; {complete} of cases were "
+        "complete.",
         share=percent(patterns.share_missing),
         patterns=counted(len(patterns.sizes), "pattern"),
         complete=percent(patterns.complete / patterns.n),

@@ -81,7 +81,10 @@ def _diagnoses(record: Record) -> Iterator[str]:
     if record.imputed:
         name, imputed = _file_name(record.imputed, "imputed-"), ", imputed=imputed"
         yield f"filled = mcar.read_table(HERE / {name!r}).variables(variables)"
-        yield "imputed = [filled.iloc[i + data.index] for i in range(0, len(filled), len(table.data))]"
+        yield (
+            "imputed = [filled.iloc[i + data.index] for i in range(0, len(filled), "
+            "len(table.data))]"
+        )
     yield "\n# Each step lists the patterns that are left out. Report the first: the rest explore."
     yield f"steps = []\nfor exclude in {record.trail.steps!r}:"
     yield f"    steps.append(mcar.diagnose(data[variables], exclude=exclude{imputed}, **settings))"

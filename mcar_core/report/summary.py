@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 
 
 def text_summary(selection: Selection, diagnosis: Diagnosis) -> str:
-    """Return the cautions about the file, the verdict, the tests, and then how the file was read."""
+    """Return the file's cautions, the verdict, the tests, and then how the file was read."""
     cautions = selection.table.cautions
     lines = [
         f"{selection.table.name}: {selection.patterns.summary()}",

@@ -84,7 +84,7 @@ def imputations_table(result: HomoscedasticityResult) -> pd.DataFrame:
 
 
 def findings_table(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """Word the permutation test's groups or variables; a difference is named only if it is clear."""
+    """Word the permutation test's groups or variables; only a clear difference is named."""
     clear = table["pvalue"] < alpha
     words = table["detail"].where(clear | table["pvalue"].isna(), "not clearly different")
     kept = table[[name for name in ("n", "missing") if name in table]]
@@ -103,7 +103,7 @@ def rates_table(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def estimates_tables(estimates: Estimates) -> Iterator[Titled]:
-    """Yield the means or coefficients and the covariances, with standard errors if there are any."""
+    """Yield the means or coefficients and the covariances, with any standard errors."""
     regression = list(estimates.coefficients.index) != ["(constant)"]
     first = "Coefficients" if regression else "Means"
     second = "Residual covariances" if regression else "Covariances"

@@ -107,7 +107,7 @@ class Dataset:
         return self.memo.get("selection", self.key, select, keep=2)
 
     def trail(self, *scope: Hashable) -> Trail:
-        """Return the selection's trail: going back to an earlier selection brings its trail back."""
+        """Return the selection's trail: an earlier selection gets its own trail back."""
         return self._trails.setdefault((self.key, scope), Trail())
 
     def leave_out(self, variable: str) -> None:

@@ -46,7 +46,7 @@ class Explorer:
         highest = result.nonparametric.by_group.median().idxmax()
 
         def describe(group: Hashable) -> str:
-            return f"{name_group(groups, group)}: {counted(groups.at[group, 'n'], 'case')}"
+            return f"{name_group(groups, group)}, {counted(groups.at[group, 'n'], 'case')}"
 
         default = suggested if suggested in groups.index else highest
         group = pick(
@@ -55,7 +55,6 @@ class Explorer:
             key=self._selected_key,
             default=default,
             format_func=describe,
-            width=300,
         )
 
         def eliminate() -> None:
@@ -66,7 +65,7 @@ class Explorer:
 
         st.button(
             f"Eliminate group {literal(group)}",
-            type="primary",
+            type="secondary" if suggested is None else "primary",
             key=f"eliminate {self.key}",
             on_click=eliminate,
         )

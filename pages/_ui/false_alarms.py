@@ -38,7 +38,8 @@ def show_false_alarms(results: Results) -> None:
         return
     if check.unreliable:
         st.warning(
-            f"**Too many false alarms: {listed(check.unreliable)}.** On data like yours, a rejection "
+            f"**Too many false alarms: {listed(check.unreliable)}.** On data like yours, a "
+            "rejection "
             f"there is weak evidence against MCAR. A sound test rejects {percent(check.alpha)}."
         )
     else:

@@ -56,7 +56,8 @@ def _diagnosis(name: str, data: pd.DataFrame) -> Diagnosis:
 
 def _mechanisms() -> None:
     st.markdown(
-        "Two unrelated variables, and three reasons for y2 to go missing. A test sees only the circles, and where the crosses lie from left to right."
+        "Two unrelated variables, and three reasons for y2 to go missing. A test sees only the "
+        "circles, and where the crosses lie from left to right."
     )
     for column, (mechanism, text) in zip(st.columns(3), _MECHANISMS.items(), strict=True):
         made = simulate(Design(n=300, p=2, missing=0.15, mechanism=mechanism), rng=_draw())
@@ -72,22 +73,28 @@ def _mechanisms() -> None:
                 made.data, f"Analyse the {mechanism.upper()} data", "Patterns", name=mechanism
             )
     st.info(
-        "**The lesson.** A test can catch MAR, but MNAR can look exactly like MCAR. “No evidence against MCAR” is therefore never proof of it."
+        "**The lesson.** A test can catch MAR, but MNAR can look exactly like MCAR. “No evidence "
+        "against MCAR” is therefore never proof of it."
     )
     _draw_again("Draw new data")
 
 
 def _blind_spot() -> None:
     st.markdown(
-        "Here y1 is missing whenever y2 is very low *or* very high. That is far from MCAR, yet the cases with and without y1 have the same average."
+        "Here y1 is missing whenever y2 is very low *or* very high. That is far from MCAR, yet "
+        "the cases with and without y1 have the same average."
     )
     data = LiCase(n=500, case=3)(_draw())
     diagnosis = _diagnosis("blind spot", data)
     show_chart(plot_distributions(data["y1"].isna(), data["y2"]), titled=False)
     if diagnosis.little and diagnosis.permutation:
-        figures = f"Little's test gives {p_equals(diagnosis.little.pvalue)}, and the permutation test {p_equals(diagnosis.permutation.pvalue)}."
+        figures = (
+            f"Little's test gives {p_equals(diagnosis.little.pvalue)}, and the permutation test "
+            f"{p_equals(diagnosis.permutation.pvalue)}."
+        )
         st.info(
-            f"**The lesson.** {literal(figures)} Little's test compares only means, so it rejects such data about as rarely as MCAR data, however many cases there are."
+            f"**The lesson.** {literal(figures)} Little's test compares only means, so it rejects "
+            "such data about as rarely as MCAR data, however many cases there are."
         )
     with st.container(horizontal=True):
         send_button(data, "Analyse these data", "Tests", name="blind-spot")
@@ -96,7 +103,8 @@ def _blind_spot() -> None:
 
 def _lottery() -> None:
     st.markdown(
-        "The non-parametric test fills the gaps at random before it compares the groups. Here it runs on the same air quality data 400 times, each time with other filled-in values."
+        "The non-parametric test fills the gaps at random before it compares the groups. Here it "
+        "runs on the same air quality data 400 times, each time with other filled-in values."
     )
     data = load_example("airquality")
     pair = workspace().memo.get(
@@ -104,16 +112,21 @@ def _lottery() -> None:
     )
     test = pair.nonparametric
     show_chart(plot_pvalues(test, pair.alpha), titled=False)
-    figures = f"from {p_equals(test.pvalues.min())} to {p_equals(test.pvalues.max())}, and {percent(test.share_rejected)} of them reject"
+    figures = (
+        f"from {p_equals(test.pvalues.min())} to {p_equals(test.pvalues.max())}, and "
+        f"{percent(test.share_rejected)} of them reject"
+    )
     st.info(
-        f"**The lesson.** Single imputations range {literal(figures)}. With one, luck decides what you report. Give the median p-value, and the share that reject."
+        f"**The lesson.** Single imputations range {literal(figures)}. With one, luck decides "
+        "what you report. Give the median p-value, and the share that reject."
     )
     send_button(data, "Analyse these data", "Tests", name="airquality")
 
 
 def _exercise() -> None:
     st.markdown(
-        "One group's values were stretched by 70%, which changes its covariances. **Click the box that you suspect.**"
+        "One group's values were stretched by 70%, which changes its covariances. **Click the "
+        "box that you suspect.**"
     )
     data, odd = _puzzle(_draw())
     diagnosis = _diagnosis("exercise", data)
@@ -146,7 +159,8 @@ def _exercise() -> None:
             "" if guessed is None else "**Right.** " if guessed == odd else "**Not this time.** "
         )
         st.info(
-            f"{opening}The odd one is {name_group(groups, odd)}. The highest box is the best bet, but a small group can hide, and another can be high by chance."
+            f"{opening}The odd one is {name_group(groups, odd)}. The highest box is the best bet, "
+            "but a small group can hide, and another can be high by chance."
         )
 
 

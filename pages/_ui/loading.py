@@ -12,7 +12,8 @@ def show_loading() -> None:
     """Offer the three ways; once there are data, the last two are folded away."""
     current = workspace()
     uploader(
-        "Upload a data file: CSV or other text, Excel, OpenDocument, SPSS, Stata, SAS, R or Parquet",
+        "Upload a data file: CSV or other text, Excel, OpenDocument, SPSS, Stata, SAS, R or "
+        "Parquet",
         current.load,
         key="upload",
         help="One row per case, one column per variable. The file is kept in memory only.",

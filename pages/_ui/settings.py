@@ -60,7 +60,7 @@ def show_settings(dataset: Dataset) -> None:
             automatic(
                 "Imputations", 1, 5000, step=50, help=TERMS["Imputation"], **_setting("imputations")
             )
-            names = {"format_func": IMPUTATION_METHODS.get, "help": IMPUTATION_HELP}
+            names: dict[str, Any] = {"format_func": IMPUTATION_METHODS.get, "help": IMPUTATION_HELP}
             pick("Imputation method", IMPUTATION_METHODS, **names, **_setting("imputation"))
             pick(
                 "Published test that decides",

@@ -14,9 +14,17 @@ from pages._ui.navigation import PAGES, link
 from pages._ui.results import Results
 
 _INSIDE = "inside the shell"
+_LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 150 30" width="150" height="30">
+<path d="M0 4h10v10H0zM0 16h10v10H0zM12 16h10v10H12z" fill="#2f86c8"/>
+<path d="M12 4h10v10H12z" fill="#c8500a"/>
+<text x="30" y="23" font-family="Arial, sans-serif" font-size="21" font-weight="700"
+fill="#2f86c8">MCAR Lab</text></svg>"""
 _STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 2.6rem 2.5rem 4rem; max-width: 1300px; }
+[data-testid="stMainBlockContainer"] { padding: 3.9rem 2.5rem 4rem; max-width: 1300px; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
+[data-testid="stMain"] [data-testid="stPageLink-NavLink"] {
+  border: 1px solid #2f86c8; padding: 0.2rem 0.8rem;
+}
 :focus-visible { outline: 2px solid #2f86c8; outline-offset: 2px; }
 </style>"""
 
@@ -26,6 +34,7 @@ def run() -> None:
     st.set_page_config(page_title="MCAR Lab", layout="wide", initial_sidebar_state=250)
     pages = [st.Page(page.file, title=title, icon=page.icon) for title, page in PAGES.items()]
     chosen = st.navigation(pages)
+    st.logo(_LOGO, size="large")
     session.attach()
     st.html(_STYLE)
     _sidebar()
@@ -34,7 +43,7 @@ def run() -> None:
 
 
 def page(render: Callable[[], None]) -> None:
-    """Render a page. Streamlit can run a file in pages/ without app.py; the shell then runs here."""
+    """Render a page. Where Streamlit ran its file without app.py, run the shell first."""
     if not st.session_state.pop(_INSIDE, False):
         run()
         return

@@ -33,7 +33,8 @@ _CURVE_VALUES: dict[str, list[float]] = {
 
 def show_study() -> None:
     st.markdown(
-        "Draw many data sets and count the rejections. On MCAR data that is a test's **size** (its false alarms); on other data, its **power**."
+        "Draw many data sets and count the rejections. On MCAR data that is a test's **size** "
+        "(its false alarms); on other data, its **power**."
     )
     if (design := choose_design()) is None:
         return
@@ -80,7 +81,8 @@ def show_study() -> None:
         show_table("Rejection rates", rates_table(rates))
     else:
         st.markdown(
-            f"**{study.replicates:,} data sets per point.** The first point: {literal(study.design)}."
+            f"**{study.replicates:,} data sets per point.** The first point: "
+            f"{literal(study.design)}."
         )
         show_chart(plot_power(result))
     show_notes(result.caveats)
@@ -108,7 +110,8 @@ def _curve_values(over: str) -> list[float]:
 def show_quantiles() -> None:
     st.markdown(
         "Each test assumes a distribution for its statistic. These plots, Figures 1 to 3 of "
-        "Jamshidian and Jalal (2010), check that on MCAR data (500 cases, 7 variables, 20% missing) "
+        "Jamshidian and Jalal (2010), check that on MCAR data (500 cases, 7 variables, 20% "
+        "missing) "
         "and show why small patterns are left out."
     )
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from mcar_core.errors import DataError
-from mcar_core.reading import DEFAULT_MISSING_TOKENS, ReadOptions, read_table, table_from_frame
+from mcar_core.reading import DEFAULT_MISSING_TOKENS, ReadOptions, read_table
 
 NAN = np.nan
 
@@ -204,7 +204,7 @@ def test_dont_know_is_suspected_in_an_ordered_category():
 
 def test_alphabetical_factor_gets_the_order_of_its_scale():
     frame = pd.DataFrame({"x": pd.Categorical(["Agree", "Disagree", "Neutral"])})
-    assert table_from_frame(frame, "made").columns["x"].levels == ("Disagree", "Neutral", "Agree")
+    assert read_table(frame.to_parquet()).columns["x"].levels == ("Disagree", "Neutral", "Agree")
 
 
 def test_genotypes_differ_by_case():
@@ -230,21 +230,19 @@ def test_chosen_columns():
     assert raised.value.columns == ("y",)
 
 
-def test_frame_keeps_every_row_and_is_not_changed():
+def test_typed_file_keeps_every_row():
     frame = pd.DataFrame(
         {
-            0: pd.array([1, None, -99, 4], dtype="Int64"),
+            "0": pd.array([1, None, -99, 4], dtype="Int64"),
             "level": pd.Categorical(["hi", None, "lo", "hi"], ["lo", "hi"], ordered=True),
-            "mixed": [1.5, None, "2.5", 4],
+            "mixed": ["1.5", None, "2.5", "4"],
             "y": [-99.0, NAN, 1, 2],
         },
         index=[9, 8, 7, 6],
     )
-    before = frame.copy()
-    variables = table_from_frame(frame, "made", missing_codes=[-99]).variables()
+    variables = read_table(frame.to_parquet(index=False), missing_codes=[-99]).variables()
     expected = {"0": [1, NAN, NAN, 4], "level": [2, NAN, 1, 2], "mixed": [1.5, NAN, 2.5, 4]}
     pd.testing.assert_frame_equal(variables, pd.DataFrame({**expected, "y": [NAN, NAN, 1, 2]}))
-    pd.testing.assert_frame_equal(frame, before)
 
 
 def test_options_repeat_themselves():

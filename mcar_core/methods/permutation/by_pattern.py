@@ -32,7 +32,7 @@ class Contrast:
 
     @classmethod
     def choose(cls, patterns: Patterns, pattern: int) -> Self | None:
-        """Use all of a pattern's variables or, if few other cases have them all, the best subset."""
+        """Use all of a pattern's variables or, if few others have them all, the best subset."""
         observed = ~patterns.missing
         subsets = observed[pattern] & np.vstack([observed[pattern], observed[:50]])
         references = subsets.astype(np.float32) @ patterns.missing.T.astype(np.float32) == 0

@@ -52,12 +52,14 @@ class Shuffler:
         completed = complete(sample, rng)
         matched = match_margins(completed, sample.values, sample.patterns.cells)
         compared = (patterns.sizes >= min_group_size) & patterns.missing.any(axis=1)
-        chosen = [Contrast.choose(patterns, g) for g in np.flatnonzero(compared[:MOST_GROUPS])]
+        chosen = [Contrast.choose(patterns, int(g)) for g in np.flatnonzero(compared[:MOST_GROUPS])]
         sampled = np.isin(patterns.numbers, sample.patterns.numbers)
         contrasts = [c for c in chosen if c is not None and (c.reference & sampled).any()]
         features = Features.of(matched)
         extremes = np.abs(features.values(matched)).max(axis=0)
-        splits = Splits.of(features, sample.patterns, patterns.missing.any(axis=0), extremes)
+        splits = Splits.of(
+            features, sample.patterns, patterns.sizes @ patterns.missing > 0, extremes
+        )
         return cls(scores, sample, completed, matched, contrasts, splits)
 
     def observe_variables(self) -> tuple[Splits, Array]:

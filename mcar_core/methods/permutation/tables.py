@@ -82,7 +82,7 @@ def variable_table(scores: Cases, splits: Splits, contrasts: Array, pvalues: Arr
 
 
 def link_table(scores: Cases, splits: Splits, pvalues: Array) -> pd.DataFrame:
-    """Return incomplete x all variables: the smallest adjusted p-value of mean, spread and shape."""
+    """Return incomplete x all variables: the least adjusted p of mean, spread and shape."""
     p = scores.p
     smallest = pvalues[:, : 3 * p].reshape(-1, 3, p).min(axis=1)
     links = np.where(splits.precision[:, :p] > 0, smallest, np.nan)

@@ -1,84 +1,40 @@
-"""Known groups, and the tests on them that have no boxplots."""
+"""The tests between known groups that have no boxplots."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Self
+from collections.abc import Sequence
 
-import pandas as pd
 import streamlit as st
 
 import mcar_core as mcar
 from mcar_core import DataError
+from mcar_core._result import ChiSquareResult
 from mcar_core._wording import listed, p_equals
 from mcar_core.figures.profile import plot_variances
-from mcar_core.methods.hawkins import HomoscedasticityResult
 from mcar_core.methods.monotone import two_step_blocks
 from mcar_core.methods.variance_table import VarianceTable
 from mcar_core.report.formatting import number_text
 from mcar_core.report.tables import results_table
-from mcar_core.selection import Selection
 from pages._ui.comparison import pick_variance_method, show_variances
 from pages._ui.display import literal, show_chart, show_error, show_notes, show_table
+from pages._ui.grouping import Grouping
 from pages._ui.results import Results
 from pages._ui.widgets import kept, pick
 from pages._ui.work import busy
 
-_MOST_GROUPS = 200
 _NULLS = {
     "equal": "The groups' covariance matrices are equal",
     "identity": "Each is the identity matrix (Fukumoto, Shutoh and Seo), for standardised scores",
 }
 
 
-def groupings(rows: pd.DataFrame) -> list[str]:
-    """Return the columns that could be a grouping: categories first, then by fewest groups."""
-    levels = rows.nunique()
-    usable = levels.index[(levels >= 2) & (levels <= _MOST_GROUPS) & (2 * levels <= rows.count())]
-    return sorted(
-        usable, key=lambda name: (rows[name].dtype != "category", rows[name].hasnans, levels[name])
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Known:
-    """The analysed variables, and each case's group as text."""
-
-    by: str
-    data: pd.DataFrame
-    labels: pd.Series
-
-    @classmethod
-    def of(cls, selection: Selection, by: str) -> Self:
-        codes, levels = pd.factorize(selection.rows[by], sort=True)
-        names = [
-            repr(float(v)).removesuffix(".0") if isinstance(v, float) else str(v) for v in levels
-        ]
-        data = selection.numbers.drop(columns=by, errors="ignore")
-        return cls(by, data, pd.Series(pd.Categorical.from_codes(codes, names), data.index))
-
-    def compare(self, results: Results, excluded: tuple[str, ...]) -> HomoscedasticityResult:
-        """Run the Hawkins and non-parametric tests, unless their result is known."""
-        s, caveats = results.settings.sized_for(len(self.data), max(self.data.shape[1], 1))
-
-        def run() -> HomoscedasticityResult:
-            options = asdict(s.comparison()) | {
-                "imputation": s.imputation,
-                "min_group_size": s.min_group_size,
-            }
-            result = mcar.homoscedasticity_test(
-                self.data, by=self.labels, exclude=excluded, rng=s.seed, **options
-            )
-            fewer = [note for note in caveats if "imputed" in note and result.imputation != "none"]
-            return replace(result, caveats=(*result.caveats, *fewer))
-
-        return results.once("homoscedasticity", run, self.by, excluded)
-
-
-def show_variance_tests(results: Results, groups: Known) -> None:
+def show_variance_tests(results: Results, groups: Grouping) -> None:
     settings, answer = results.settings, st.container()
     method = pick_variance_method("known variance test")
     simulated = None
     if method not in ("levene", "brown-forsythe"):
-        text = "Simulates normal groups of the same sizes. Otherwise the chi-square approximation is used."
+        text = (
+            "Simulates normal groups of the same sizes. Otherwise the chi-square approximation "
+            "is used."
+        )
         simulated = kept(
             st.toggle,
             "Monte Carlo p-value and critical value",
@@ -113,20 +69,24 @@ def show_variance_tests(results: Results, groups: Known) -> None:
         result = table.results[name]
         published = result.published_critical_value
         st.text(
-            f"{name}: statistic {number_text(result.statistic)}, {p_equals(result.pvalue)} ({result.reference}). "
+            f"{name}: statistic {number_text(result.statistic)}, {p_equals(result.pvalue)} "
+            f"({result.reference}). "
             f"Critical value at {settings.alpha:g}: {number_text(result.critical_value)}"
             + (f"; by the paper's formula, {number_text(published)}." if published else ".")
         )
         show_chart(plot_variances(result, name), titled=False)
 
 
-def show_likelihood_tests(results: Results, groups: Known) -> None:
+def show_likelihood_tests(results: Results, groups: Grouping) -> None:
     """Show Box's M for complete data, and the monotone tests for two-step monotone data."""
     data, labels, blocks = groups.data, groups.labels, two_step_blocks(groups.data)
+    tests: Sequence[ChiSquareResult]
     if blocks:
         st.markdown(
             literal(
-                f"These data are two-step monotone: every case has {listed(blocks.first)}, and some lack all of {listed(blocks.second)}. These likelihood ratio tests use every value without imputing; use them if the data are normal."
+                f"These data are two-step monotone: every case has {listed(blocks.first)}, and "
+                f"some lack all of {listed(blocks.second)}. These likelihood ratio tests use "
+                "every value without imputing; use them if the data are normal."
             )
         )
         null = pick("Null hypothesis", _NULLS, key="monotone null", format_func=_NULLS.get)
@@ -141,12 +101,14 @@ def show_likelihood_tests(results: Results, groups: Known) -> None:
         )
     else:
         st.markdown(
-            "**Box's M** is the classic test of equal covariance matrices. Use it for complete, normal data."
+            "**Box's M** is the classic test of equal covariance matrices. Use it for complete, "
+            "normal data."
         )
         complete = data.notna().all(axis=1)
         if not (complete | data.isna().all(axis=1)).all():
             st.info(
-                "These data are neither complete nor two-step monotone (with just one incomplete pattern). The boxplots tab uses every case."
+                "These data are neither complete nor two-step monotone (with just one incomplete "
+                "pattern). The boxplots tab uses every case."
             )
             if not kept(
                 st.checkbox,
@@ -162,9 +124,10 @@ def show_likelihood_tests(results: Results, groups: Known) -> None:
     show_notes(dict.fromkeys(note for test in tests for note in test.caveats))
 
 
-def show_distribution_tests(results: Results, groups: Known) -> None:
+def show_distribution_tests(results: Results, groups: Grouping) -> None:
     st.markdown(
-        "**The Anderson-Darling test** asks whether one variable has the same distribution in every group: centre, spread and shape alike."
+        "**The Anderson-Darling test** asks whether one variable has the same distribution in "
+        "every group: centre, spread and shape alike."
     )
     if name := pick("Variable", groups.data.columns, key="data.distribution variable", width=300):
         try:
@@ -187,7 +150,8 @@ def show_distribution_tests(results: Results, groups: Known) -> None:
 
 def show_uniformity(results: Results) -> None:
     st.markdown(
-        "**Neyman's smooth test** asks whether a column is spread evenly between 0 and 1, as p-values are when nothing is going on. It needs no groups."
+        "**Neyman's smooth test** asks whether a column is spread evenly between 0 and 1, as "
+        "p-values are when nothing is going on. It needs no groups."
     )
     data = results.selection.numbers
     options = results.of_data(
@@ -209,5 +173,6 @@ def show_uniformity(results: Results) -> None:
         name,
     )
     st.info(
-        f"**{'Evidence' if test.pvalue < s.alpha else 'No evidence'} against an even spread.** {literal(test)}"
+        f"**{'Evidence' if test.pvalue < s.alpha else 'No evidence'} against an even spread.** "
+        f"{literal(test)}"
     )
