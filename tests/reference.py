@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from mcar_core.simulation import Design, simulate
+
 FOLDER = Path(__file__).parent / "data" / "reference"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
 EXAMPLES = [
@@ -17,3 +19,8 @@ EXAMPLES = [
 
 def load(name):
     return pd.read_csv(FOLDER / f"{name}.csv")
+
+
+def mcar_data(n=200, p=4, missing=0.15, seed=0, **design):
+    """Return simulated data; MCAR unless a mechanism is named."""
+    return simulate(Design(n=n, p=p, missing=missing, **design), rng=seed).data

@@ -108,7 +108,9 @@ def next_step(analysis: Analysis) -> Step:
     if odd.empty:
         advice = f"No group stands out{' any more' if settings.exclude else ''}."
         if test.pvalue < settings.alpha:
-            advice += " There is evidence against MCAR, but no single group accounts for it."
+            advice += (
+                " The evidence comes from comparisons by variable, or from several groups together."
+            )
     else:
         group, row = int(odd.index[0]), odd.iloc[0]
         advice = (

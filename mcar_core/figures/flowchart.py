@@ -30,8 +30,8 @@ def plot_flowchart(result: HomoscedasticityResult) -> Chart:
         "hawkins": f"Hawkins test\nmedian {p_equals(result.hawkins.pvalue)}",
         "nonparametric": f"Non-parametric test\nmedian {p_equals(result.nonparametric.pvalue)}",
         "unequal": "Covariances differ:\nevidence against MCAR",
-        "no evidence": "No evidence against normality\nor equal covariances",
-        "non-normal": "Not normal, but no evidence\nthat covariances differ",
+        "no evidence": "No evidence against\nnormality or against\nequal covariances",
+        "non-normal": "Not normal, but no\nevidence that the\ncovariances differ",
     }
     path = result.path
     shapes, annotations = [], []
@@ -53,7 +53,7 @@ def plot_flowchart(result: HomoscedasticityResult) -> Chart:
     for start, end, words in _ARROWS:
         annotations += _arrow(_PLACES[start], _PLACES[end], words, start in path and end in path)
     figure = canvas(
-        250,
+        270,
         shapes=shapes,
         annotations=annotations,
         xaxis={"range": [-0.4, 2.4], "visible": False},

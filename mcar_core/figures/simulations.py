@@ -112,9 +112,9 @@ def plot_power(curve: PowerCurve) -> Chart:
 def plot_quantiles(result: NullQuantiles, test: str) -> Chart:
     """Draw one test's null Q-Q plots: a panel for each smallest pattern size."""
     quantiles = result.quantiles[result.quantiles["test"] == test]
-    rates = result.table[result.table["test"] == test].set_index("min_group_size")["rate"]
+    rates = result.table[result.table["test"] == test].set_index("min_group_size")
     panels = quantiles.groupby("min_group_size")
-    figure = canvas(270, grid={"rows": 1, "columns": max(len(panels), 1), "pattern": "independent"})
+    figure = canvas(290, grid={"rows": 1, "columns": max(len(panels), 1), "pattern": "independent"})
     for panel, (size, part) in enumerate(panels, start=1):
         suffix = f"{panel}" * (panel > 1)
         axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "hoverinfo": "skip"}
@@ -124,7 +124,8 @@ def plot_quantiles(result: NullQuantiles, test: str) -> Chart:
             x=part["theoretical"], y=part["observed"], mode="markers", marker=marker, **axes
         )
         figure.add_scatter(x=ends, y=ends, mode="lines", line={"color": NEUTRAL}, **axes)
-        title = f"Patterns of {size} or more<br>{literal(percent(rates[size]))} false alarms"
+        rate, low, high = (literal(percent(x)) for x in rates.loc[size, ["rate", "low", "high"]])
+        title = f"Patterns of {size} or more<br>{rate} false alarms<br>({low} to {high})"
         figure.layout[f"xaxis{suffix}"] = {"title": title}
         figure.layout[f"yaxis{suffix}"] = {"title": "Observed" if panel == 1 else None}
     note = "Observed against assumed quantiles. Points above the line mean too many rejections."

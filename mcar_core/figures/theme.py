@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
 
 OBSERVED, MISSING = "#a9cce8", "#c8500a"
 MAIN, ACCENT, NEUTRAL = "#2f86c8", "#d9730d", "#8a8f98"
@@ -38,6 +39,11 @@ def canvas(height: int, traces: Iterable[Any] = (), **layout: Any) -> go.Figure:
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemclick": False},
     }
     return go.Figure(list(traces), common | layout)
+
+
+def plotly_js() -> str:
+    """Return the script that draws figures in a page with no network."""
+    return get_plotlyjs()
 
 
 def literal(text: object) -> str:

@@ -10,7 +10,7 @@ from mcar_core.patterns import Patterns
 
 
 def whitened_covariances(fit: Fit, chosen: Iterable[int]) -> Iterator[tuple[int, Array]]:
-    """Yield each pattern's residual covariance (divisor n), where the common one is the identity."""
+    """Yield each pattern's residual covariance (divisor n), whitened by the common one."""
     rows, patterns = fit.rows, fit.rows.patterns
     for pattern in chosen:
         observed, own = ~patterns.missing[pattern], rows.rows_of(pattern)

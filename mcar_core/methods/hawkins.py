@@ -19,6 +19,7 @@ from mcar_core.methods.anderson_darling import anderson_darling_pvalues, group_s
 from mcar_core.methods.neyman import neyman_log_pvalues, neyman_statistics
 
 METHODS = ("auto", "hawkins", "nonparametric")
+_FEWEST_RELIABLE = 4  # Jamshidian and Jalal (2010), Section 5
 _TIE = 1e-11  # duplicate cases differ by rounding error only, and must tie
 
 
@@ -171,6 +172,11 @@ class Comparison:
                 n=int(sizes.sum()),
             )
 
+        if sizes.min() < _FEWEST_RELIABLE:
+            caveats += (
+                f"With groups of fewer than {_FEWEST_RELIABLE} cases, both tests reject far too "
+                "often.",
+            )
         uniformity = np.exp(np.maximum(logs, np.log(TINY)))
         return HomoscedasticityResult(
             groups=groups,

@@ -206,8 +206,15 @@ def method_caveats(method: str, simulated: bool) -> list[str]:
             "This test assumes normal data in every group. With skew or heavy tails it rejects "
             "too often; the Brown-Forsythe test is then the safer choice."
         )
+    if method == "levene":
+        caveats.append(
+            "On skewed data this test rejects too often, even in large groups; the Brown-Forsythe "
+            "test is then the safer choice."
+        )
     if method == "allingham-rayner" and simulated:
-        caveats.append("The p-value is simulated from normal data, and is approximate for others.")
+        caveats.append(
+            "The p-value is simulated from normal data. On skewed data it can be too small."
+        )
     if method not in (*_CENTRES, "bartlett") and not simulated:
         caveats.append(
             "For this test the chi-square p-value is unreliable unless every group is very "

@@ -15,8 +15,8 @@ def report_charts(record: Record) -> dict[str, list[Chart]]:
         record.first.jamshidian_jalal,
         record.false_alarms,
     )
-    charts: dict[str, list[Chart]] = {"tests": [], "groups": [], "trail": []}
-    charts["patterns"] = [
+    charts: dict[str, list[Chart]] = {"patterns": [], "tests": [], "groups": [], "trail": []}
+    charts["patterns"] += [
         patterns.plot_patterns(record.selection.patterns, settings.min_group_size),
         patterns.plot_map(record.overview, record.selection.patterns),
         patterns.plot_variables(record.overview),

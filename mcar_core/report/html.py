@@ -5,11 +5,10 @@ from datetime import date
 from typing import Any
 
 import jinja2
-import plotly.offline
 from markupsafe import Markup
 
 from mcar_core.diagnosis.diagnose import TEST_NAMES
-from mcar_core.figures.theme import Chart
+from mcar_core.figures.theme import Chart, plotly_js
 from mcar_core.report.charts import report_charts
 from mcar_core.report.paragraph import paragraph_runs
 from mcar_core.report.record import REFERENCES, Record
@@ -45,6 +44,4 @@ def _render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    return environment.get_template(template).render(
-        plotly_js=Markup(plotly.offline.get_plotlyjs()), **values
-    )
+    return environment.get_template(template).render(plotly_js=Markup(plotly_js()), **values)

@@ -14,7 +14,7 @@ from mcar_core.report.paragraph import paragraph_runs
 from mcar_core.report.record import REFERENCES, Record
 from mcar_core.report.tables import main_tables
 
-_MOST_ROWS = 100
+_MOST_ROWS, _ROWS_KEPT_TOGETHER = 100, 25
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _RULES = '<w:top w:val="single" w:sz="6"/><w:bottom w:val="single" w:sz="6"/>'
 
@@ -60,7 +60,8 @@ def _add_table(document: Document, table: pd.DataFrame) -> None:
     rows = [list(table.columns), *table.to_numpy().tolist()]
     lengths = [min(4 + max(map(len, column)), 30) for column in zip(*rows, strict=True)]
     grid = document.add_table(len(rows), len(lengths))
-    grid._tbl.tblPr.append(parse_xml(f"<w:tblBorders {nsdecls('w')}>{_RULES}</w:tblBorders>"))
+    borders = parse_xml(f"<w:tblBorders {nsdecls('w')}>{_RULES}</w:tblBorders>")
+    grid._tbl.tblPr.insert_element_before(borders, "w:tblLayout", "w:tblLook")
     for column, length in zip(grid.columns, lengths, strict=True):
         column.width = Inches(6.5 * length / sum(lengths))
     for row, values in zip(grid.rows, rows, strict=True):
@@ -68,6 +69,7 @@ def _add_table(document: Document, table: pd.DataFrame) -> None:
             cell.width, text = column.width, cell.paragraphs[0]
             text.add_run(_safe(value)).font.size = Pt(10)
             text.paragraph_format.space_after = Pt(2)
+            text.paragraph_format.keep_with_next = len(rows) <= _ROWS_KEPT_TOGETHER
     for cell in grid.rows[0].cells:
         rules = parse_xml(f"<w:tcBorders {nsdecls('w')}>{_RULES}</w:tcBorders>")
         cell._tc.get_or_add_tcPr().append(rules)

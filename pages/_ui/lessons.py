@@ -125,7 +125,7 @@ def _lottery() -> None:
 
 def _exercise() -> None:
     st.markdown(
-        "One group's values were stretched by 70%, which changes its covariances. **Click the "
+        "One group's values were stretched by 40%, which changes its covariances. **Click the "
         "box that you suspect.**"
     )
     data, odd = _puzzle(_draw())
@@ -170,5 +170,5 @@ def _puzzle(seed: int) -> tuple[pd.DataFrame, int]:
     data = simulate(Design(n=400), rng=rng).data
     patterns = missing_patterns(data)
     odd = int(rng.choice(patterns.table.index[patterns.table["missing"].map(bool)][:5]))
-    data[patterns.numbers == odd] *= 1.7
+    data[patterns.numbers == odd] *= 1.4
     return data, odd

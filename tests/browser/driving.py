@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -47,6 +47,9 @@ def serve(command=(sys.executable, "-m", "mcar_core"), folder=ROOT, **environmen
             _wait_for(port, process)
             yield f"http://127.0.0.1:{port}", process
         finally:
+            process.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(15)
             process.kill()
 
 

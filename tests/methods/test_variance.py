@@ -168,11 +168,16 @@ def test_chi_square_is_an_option_for_wald_tests_and_comes_with_a_warning():
     assert "unreliable" in result.caveats[0]
 
 
+@pytest.mark.parametrize("method", VARIANCE_METHODS)
+def test_every_test_that_skew_misleads_says_so(method):
+    assert ("skew" in repr(on_gear(method, null_draws=99))) == (method != "brown-forsythe")
+
+
 def test_missing_values_and_labels_are_left_out_and_counted():
     values, labels = [*GEAR["diameter"], np.nan, np.nan, 5.0], [*GEAR["batch"], 1, 11, None]
     result = variance_test(values, labels, method="levene")
     assert (result.n, result.statistic) == (100, on_gear("levene").statistic)
-    assert result.caveats == (
+    assert result.caveats[:3] == (
         "Left out: 1 case with no group label.",
         "Left out: 2 cases with a missing value.",
         "Left out: group 11, with no values.",

@@ -17,6 +17,7 @@ from mcar_core.patterns import Patterns
 
 ASPECTS = ("means", "spread", "correlations")
 _FEWEST_REFERENCE = 7
+_MOST_CANDIDATES = 50
 _MOST_COMPONENTS = 15  # correlations are compared among the leading principal components
 _SMALLEST_VARIANCE = 0.02  # of a component: near-duplicate variables must not magnify noise
 _ROWS_AT_ONCE = 20_000
@@ -32,14 +33,23 @@ class Contrast:
 
     @classmethod
     def choose(cls, patterns: Patterns, pattern: int) -> Self | None:
-        """Use all of a pattern's variables or, if few others have them all, the best subset."""
-        observed = ~patterns.missing
-        subsets = observed[pattern] & np.vstack([observed[pattern], observed[:50]])
+        """Use all of a pattern's variables or, if few others have them all, the best subset.
+
+        A subset that most other cases share is preferred: against one other pattern alone, there
+        is no telling which of the two is the odd one.
+        """
+        own, largest = ~patterns.missing[pattern], ~patterns.missing[:_MOST_CANDIDATES]
+        subsets = own & np.vstack([own, largest, np.logical_and.accumulate(largest)])
         references = subsets.astype(np.float32) @ patterns.missing.T.astype(np.float32) == 0
         references[:, pattern] = False
         others, size = references @ patterns.sizes, patterns.sizes[pattern]
         information = subsets.sum(axis=1) * others / (others + size)
-        best = 0 if others[0] >= _FEWEST_REFERENCE else information.argmax()
+        shared = information * (others > 2 / 3 * (patterns.n - size))
+        best = (
+            0
+            if others[0] >= _FEWEST_REFERENCE
+            else (shared if shared.any() else information).argmax()
+        )
         return cls(pattern, subsets[best], references[best]) if information[best] else None
 
     def weights(self, sizes: Array) -> Array:

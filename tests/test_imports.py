@@ -1,0 +1,55 @@
+"""Imports run one way, as docs/architecture.md draws them."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+LAYERS = [
+    {"errors", "_checks", "_progress", "_rates", "_result", "_types", "_version", "_wording"},
+    {"reading", "patterns", "datasets"},
+    {"cases", "selection"},
+    {"estimation"},
+    {"methods"},
+    {"diagnosis", "simulation"},
+    {"figures"},
+    {"report"},
+    {"__init__", "launcher"},
+    {"cli"},
+    {"__main__"},
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+ONLY_IN = {"streamlit": {"launcher"}, "plotly": {"figures"}, "pages": set()}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("part", LEVEL)
+def test_a_part_imports_only_from_below(part):
+    folder = ROOT / "mcar_core"
+    for path in [*folder.glob(f"{part}.py"), *folder.glob(f"{part}/**/*.py")]:
+        for package, *rest in imported(path):
+            assert part in ONLY_IN.get(package, {part}), f"{path} imports {package}"
+            if package == "mcar_core" and rest[0] != part:
+                below = LEVEL[rest[0]] < LEVEL[part] or LEVEL[rest[0]] == 0
+                assert below, f"{path} imports {rest[0]}"
+
+
+def test_every_part_has_a_layer():
+    paths = (ROOT / "mcar_core").rglob("*.py")
+    assert {path.relative_to(ROOT).parts[1].removesuffix(".py") for path in paths} == set(LEVEL)
+
+
+def test_the_core_loads_neither_streamlit_nor_plotly():
+    code = "import sys, mcar_core; sys.exit(bool({'streamlit', 'plotly'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
