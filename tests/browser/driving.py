@@ -37,7 +37,7 @@ def find_browser():
 
 @contextmanager
 def serve(command=(sys.executable, "-m", "mcar_core"), folder=ROOT, **environment):
-    """Start `mcar app` on a free port, and yield its address and process."""
+    """Start `mcar app` on a free port, and yield its address."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -45,7 +45,7 @@ def serve(command=(sys.executable, "-m", "mcar_core"), folder=ROOT, **environmen
     with subprocess.Popen(arguments, cwd=folder, env=os.environ | environment) as process:
         try:
             _wait_for(port, process)
-            yield f"http://127.0.0.1:{port}", process
+            yield f"http://127.0.0.1:{port}"
         finally:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):

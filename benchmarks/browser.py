@@ -1,0 +1,42 @@
+"""How long the Groups page takes to redraw after an elimination: python -m benchmarks.browser"""
+
+import statistics
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+from benchmarks.timing import data
+from tests.browser.driving import FLAGS, Visitor, find_browser, serve
+
+# Clicks, then waits until the boxplots' labels have changed and the whole page has finished.
+TIMED_CLICK = """async (button) => {
+    const labels = () => document.querySelector('.js-plotly-plot .xaxislayer-above')?.textContent;
+    const idle = () => document.querySelector('.stApp').dataset.testScriptState === 'notRunning';
+    const before = labels(), start = performance.now();
+    button.click();
+    while (!labels() || labels() === before || !idle()) await new Promise(requestAnimationFrame);
+    return (performance.now() - start) / 1000;
+}"""
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, serve() as url, sync_playwright() as playwright:
+        file = Path(folder) / "data.csv"
+        data(1000, 7, 0.2).to_csv(file, index=False)
+        visitor = Visitor(
+            playwright.chromium.launch(executable_path=find_browser(), args=FLAGS), url
+        )
+        visitor.upload(file)
+        visitor.go("Groups")
+        times = []
+        for _ in range(7):
+            times.append(
+                visitor.page.get_by_role("button", name="Eliminate group").evaluate(TIMED_CLICK)
+            )
+            visitor.settle()
+    print(f"Median {statistics.median(times):.2f} s; each: {', '.join(f'{t:.2f}' for t in times)}")
+
+
+if __name__ == "__main__":
+    main()

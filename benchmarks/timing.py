@@ -1,0 +1,29 @@
+"""What the benchmarks share."""
+
+import time
+from collections.abc import Callable, Iterable
+
+import pandas as pd
+
+from mcar_core.simulation import Design, simulate
+
+
+def data(n: int, p: int, missing: float) -> pd.DataFrame:
+    """Return normal MCAR data."""
+    return simulate(Design(n=n, p=p, missing=missing), rng=1).data
+
+
+def seconds(function: Callable[[], object], *, budget: float = 3.0) -> float:
+    """Return the best time of as many calls as fit the budget: at least one, at most twenty."""
+    times: list[float] = []
+    while len(times) < 20 and sum(times) < budget:
+        start = time.perf_counter()
+        function()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def print_table(headings: list[str], rows: Iterable[list[str]]) -> None:
+    print(f"\n| {' | '.join(headings)} |\n|---|{'--:|' * (len(headings) - 1)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)

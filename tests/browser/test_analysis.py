@@ -1,0 +1,114 @@
+"""The main job, with a mouse and with a keyboard."""
+
+import re
+
+from playwright.sync_api import expect
+
+from mcar_core import diagnose
+from mcar_core._wording import p_equals
+from tests.browser.driving import ROOT
+from tests.reference import FOLDER, load, mcar_data
+
+EXAMPLE4 = FOLDER / "example4_two_odd_groups.csv"
+AWKWARD = ROOT / "tests" / "data" / "inputs" / "awkward_names.csv"
+
+
+def test_upload_reject_eliminate_twice_and_undo(visitor):
+    visitor.upload(EXAMPLE4)
+    visitor.go("Tests")
+    visitor.sees("Evidence against MCAR")
+    visitor.go("Groups")
+    visitor.click_at(visitor.main.locator("path.box").first.bounding_box())
+    visitor.sees("101 cases; complete")  # so the clicks below are what selects the odd groups
+    for lacks in ("23 cases; lacks y3", "33 cases; lacks y1"):
+        visitor.click_highest_box()
+        visitor.sees(lacks)
+        visitor.press("Eliminate group")
+    expected = diagnose(load(EXAMPLE4.stem), exclude=[3, 2], rng=1).verdict.pvalue
+    visitor.sees(f"No evidence against MCAR (permutation test, {p_equals(expected)})")
+    expect(visitor.sidebar).to_contain_text("244 of 300")
+    visitor.press("Undo")
+    visitor.sees("Evidence against MCAR")
+    expect(visitor.sidebar).to_contain_text("277 of 300")
+
+
+def tab_to(visitor, name):
+    """Press Tab until the control with this text or label has the focus, then Enter."""
+    focused = "() => document.activeElement.ariaLabel + ' ' + document.activeElement.innerText"
+    for _ in range(80):
+        visitor.page.keyboard.press("Tab")
+        if name in (text := visitor.page.evaluate(focused)) and len(text) < 120:
+            visitor.page.keyboard.press("Enter")
+            visitor.settle()
+            return
+    raise AssertionError(f"{name} cannot be reached by keyboard")
+
+
+def test_from_example_to_elimination_by_keyboard_alone(visitor):
+    for name in ("Two odd groups", "Next: Patterns", "Next: Tests", "Next: Groups"):
+        tab_to(visitor, name)
+    tab_to(visitor, "choose a group")
+    visitor.page.keyboard.press("Control+a")
+    visitor.page.keyboard.type("lacks y4")
+    visitor.page.keyboard.press("ArrowDown")
+    visitor.page.keyboard.press("Enter")
+    visitor.sees("16 cases; lacks y4")
+    tab_to(visitor, "Eliminate automatically")
+    visitor.sees("No group stands out any more")
+
+
+def test_users_text_stays_text_on_pages_and_in_figures(visitor):
+    names = AWKWARD.read_text().splitlines()[0].split(",")
+    visitor.upload(AWKWARD)
+    for page, tab in (
+        ("Patterns", "By variable"),
+        ("Tests", "Estimates"),
+        ("Groups", "In pictures"),
+        ("Report", "Paragraph"),
+    ):
+        visitor.go(page)
+        visitor.press(tab, "tab")
+        for name in names:
+            visitor.sees(re.compile("\u2060?".join(map(re.escape, name))))
+        assert visitor.main.locator("img, .katex").count() == 0
+
+
+def test_a_cell_of_the_heat_map_shows_its_distributions(visitor):
+    visitor.press("Air quality")
+    visitor.go("Patterns")
+    visitor.press("What goes with", "tab")
+    visitor.sees("Month, by whether Ozone is missing")
+    visitor.click_at(visitor.main.locator(".scatterlayer .point").last.bounding_box())
+    visitor.sees("Day, by whether Solar.R is missing")
+
+
+def test_report_opens_offline_and_saves_its_figures(visitor, tmp_path):
+    visitor.upload(AWKWARD)
+    visitor.go("Report")
+    (tmp_path / "report.html").write_bytes(visitor.download("Full report"))
+    visitor.press("Figures", "tab")
+    with visitor.page.expect_download() as started:
+        visitor.main.frame_locator("iframe").get_by_role("button", name="Save as PNG").first.click()
+    assert started.value.suggested_filename == "missing-data-patterns.png"
+    visitor.context.set_offline(True)
+    visitor.page.goto((tmp_path / "report.html").as_uri())
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(9)
+    expect(visitor.page.locator(".js-plotly-plot").first).to_contain_text("<b>Solar</b> %{y}")
+    assert visitor.download("Save as SVG").startswith(b"<svg")
+    assert visitor.download("Save as PNG").startswith(b"\x89PNG")
+
+
+def test_long_work_shows_fast_results_first_and_can_be_cancelled(visitor, tmp_path):
+    mcar_data(1000, 7, 0.3).to_csv(tmp_path / "data.csv", index=False)
+    visitor.upload(tmp_path / "data.csv")
+    visitor.go("Tests")
+    visitor.page.get_by_text("Advanced settings").click()
+    visitor.page.get_by_role("spinbutton", name="Shuffles").fill("99999")
+    visitor.page.keyboard.press("Enter")
+    visitor.sees("Shuffling for the permutation test")
+    expect(visitor.main.locator("[data-stale=false] table").first).to_contain_text("Little's test")
+    visitor.press("Cancel")
+    visitor.sees("Cancelled")
+    visitor.page.get_by_role("spinbutton", name="Shuffles").fill("199")
+    visitor.page.keyboard.press("Enter")
+    visitor.sees("evidence against MCAR (permutation test")
