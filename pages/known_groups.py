@@ -44,6 +44,8 @@ def render() -> None:
         show_notes(
             [f"Compared on {listed(groups.data.columns)}. Choose other variables on the Data page."]
         )
+    if results.trail.excluded:
+        st.caption("This page uses all cases, also those eliminated on the Groups page.")
     sections = {
         "Covariances, with boxplots": lambda: _covariances(results, groups),
         "Variances, one variable at a time": lambda: known_tests.show_variance_tests(

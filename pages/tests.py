@@ -38,6 +38,13 @@ def render() -> None:
         return
     with answer:
         show_verdict(diagnosis.verdict)
+        table = results.selection.table
+        if table.cautions:
+            st.warning(
+                "**The verdict depends on how the file was read.** See the Data "
+                f"page.\n\n{bullets(table.cautions)}"
+            )
+        show_notes([table.left_out_note(results.selection.variables) or ""])
         if diagnosis.verdict.next_steps:
             st.subheader("What to do next", anchor=False)
             st.markdown(bullets(diagnosis.verdict.next_steps))
@@ -103,6 +110,8 @@ def _results(results: Results, diagnosis: Diagnosis) -> None:
             "With the ML covariance, as R's naniar uses it, Little's statistic is "
             f"{statistic:.3f} ({p_equals(pvalue)}).",
         )
+    if diagnosis.jamshidian_jalal and chosen["jamshidian_jalal"]:
+        notes.insert(0, tables.MEDIANS)
     st.caption(bullets([*notes, NOT_PEER_REVIEWED, INDEPENDENCE]))
 
 

@@ -96,6 +96,8 @@ class Analysis:
         results: dict[str, Any] | None = None,
     ) -> None:
         self.cases, self.imputed = cases, imputed
+        if imputed is not None:  # then none are drawn, so their number needs no limit
+            settings = replace(settings, imputations=IMPUTATIONS)
         self.settings, self.caveats = settings.sized_for(cases.n, cases.p)
         self._results = {} if results is None else results
 

@@ -18,7 +18,7 @@ from mcar_core.patterns import name_group
 
 EXPLORATORY = (
     "Elimination is exploration, not confirmation: the groups are chosen by looking at the data, "
-    "so later p-values look better than they should. Check what you find against what you know "
+    "so later p-values are larger than they should be. Check what you find against what you know "
     "about these cases."
 )
 

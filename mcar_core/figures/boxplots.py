@@ -61,7 +61,8 @@ def plot_contributions(
         )
         note = (
             "If MCAR held, every box's middle line would stay inside the shaded band in "
-            f"{percent(1 - result.alpha)} of data sets like yours."
+            f"{percent(1 - result.alpha)} of data sets like yours. An odd group lifts the others "
+            "too, so start with the highest."
         )
     figure = _boxplots(result, table, shown, selected, traces)
     figure.update_layout(
@@ -204,7 +205,7 @@ def plot_pvalues(test: ImputedTest, alpha: float) -> Chart:
         hovertemplate="%{y} imputations<extra></extra>",
     )
     figure = canvas(
-        340,
+        325,
         [bars],
         xaxis={"title": f"{test.name}: p-value", "range": [0, 1]},
         yaxis={"title": "Imputations"},

@@ -12,7 +12,7 @@ from mcar_core.figures.theme import Chart, plotly_js
 from mcar_core.report.charts import report_charts
 from mcar_core.report.paragraph import paragraph_runs
 from mcar_core.report.record import REFERENCES, Record
-from mcar_core.report.tables import main_tables
+from mcar_core.report.tables import MEDIANS, main_tables
 
 _MOST_ROWS = 40
 
@@ -26,6 +26,7 @@ def html_report(record: Record) -> str:
         tables={titled.title: titled.printed(_MOST_ROWS) for titled in main_tables(record)},
         charts=report_charts(record),
         paragraph=paragraph_runs(record),
+        medians=MEDIANS,
         test_names=TEST_NAMES,
         references=REFERENCES,
     )

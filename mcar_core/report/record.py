@@ -69,7 +69,14 @@ class Record:
     def caveats(self) -> list[str]:
         further = (f"{f.result.name}: {note}" for f in self.further for note in f.caveats)
         trail = [EXPLORATORY] * (len(self.trail.steps) > 1)
-        return [*self.first.caveats, *further, *trail, NOT_PEER_REVIEWED, INDEPENDENCE]
+        return [
+            *self.selection.table.cautions,
+            *self.first.caveats,
+            *further,
+            *trail,
+            NOT_PEER_REVIEWED,
+            INDEPENDENCE,
+        ]
 
 
 def versions() -> dict[str, str]:

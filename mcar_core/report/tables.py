@@ -26,6 +26,10 @@ _HEADINGS = {
     "ran": "Data sets",
     "test": "Test",
 }
+MEDIANS = (
+    "For the Hawkins and non-parametric tests, the statistic and p are medians over the "
+    "imputations. The non-parametric statistic is not a chi-square."
+)
 
 
 class Titled(NamedTuple):

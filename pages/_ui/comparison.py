@@ -98,6 +98,8 @@ def show_comparison(
         with busy("Testing the variances"):
             result = results.once("group variances", test, method, *key)
         show_variances(result, settings.alpha, "between this group and the rest")
-        st.caption("The group was chosen by looking at the data, so these p-values are optimistic.")
+        st.caption(
+            "The group was chosen by looking at the data, so these p-values can be too small."
+        )
 
     tabs({"In pictures": spread, "Which variables differ in spread": variances}, "comparison")

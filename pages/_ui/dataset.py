@@ -73,6 +73,7 @@ class Dataset:
         chosen = self.choices.get("data.variables")
         if chosen is None or (chosen and not set(chosen) & set(self.table.columns)):
             return list(self.table.default_variables)
+        chosen = set(chosen)
         return [name for name in self.analysable if name in chosen]
 
     @property

@@ -7,24 +7,18 @@ import streamlit as st
 
 class Page(NamedTuple):
     file: str
-    icon: str
     question: str
 
 
+# No icons: Streamlit would have the browser fetch a page's icon from another host.
 PAGES = {
-    "Data": Page("pages/data.py", ":material/upload_file:", "Was my file read right?"),
-    "Patterns": Page("pages/patterns.py", ":material/grid_on:", "What is missing?"),
-    "Tests": Page(
-        "pages/tests.py", ":material/rule:", "Is it missing completely at random (MCAR)?"
-    ),
-    "Groups": Page(
-        "pages/groups.py", ":material/candlestick_chart:", "Which cases differ, and how?"
-    ),
-    "Known groups": Page(
-        "pages/known_groups.py", ":material/groups:", "Do my own groups vary in the same way?"
-    ),
-    "Simulate": Page("pages/simulate.py", ":material/science:", "When do these tests work?"),
-    "Report": Page("pages/report.py", ":material/description:", "What do I hand in?"),
+    "Data": Page("pages/data.py", "Was my file read right?"),
+    "Patterns": Page("pages/patterns.py", "What is missing?"),
+    "Tests": Page("pages/tests.py", "Is it missing completely at random (MCAR)?"),
+    "Groups": Page("pages/groups.py", "Which cases differ, and how?"),
+    "Known groups": Page("pages/known_groups.py", "Do my own groups vary in the same way?"),
+    "Simulate": Page("pages/simulate.py", "When do these tests work?"),
+    "Report": Page("pages/report.py", "What do I hand in?"),
 }
 
 

@@ -14,11 +14,12 @@ from pages._ui.navigation import PAGES, link
 from pages._ui.results import Results
 
 _INSIDE = "inside the shell"
-_LOGO = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 150 30" width="150" height="30">
-<path d="M0 4h10v10H0zM0 16h10v10H0zM12 16h10v10H12z" fill="#2f86c8"/>
-<path d="M12 4h10v10H12z" fill="#c8500a"/>
-<text x="30" y="23" font-family="Arial, sans-serif" font-size="21" font-weight="700"
-fill="#2f86c8">MCAR Lab</text></svg>"""
+_SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 30" width="{0}">{1}</svg>'
+_MARK = """<path d="M0 4h10v10H0zM0 16h10v10H0zM12 16h10v10H12z" fill="#2f86c8"/>
+<path d="M12 4h10v10H12z" fill="#c8500a"/>"""
+_NAME = """<text x="30" y="23" font-family="Arial, sans-serif" font-size="21" font-weight="700"
+fill="#2f86c8">MCAR Lab</text>"""
+_ICON, _LOGO = _SVG.format(22, _MARK), _SVG.format(150, _MARK + _NAME)
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.9rem 2.5rem 4rem; max-width: 1300px; }
 [data-testid="stCaptionContainer"] { opacity: 0.85; }
@@ -31,8 +32,10 @@ _STYLE = """<style>
 
 def run() -> None:
     """Draw the navigation and the sidebar, and run the chosen page."""
-    st.set_page_config(page_title="MCAR Lab", layout="wide", initial_sidebar_state=250)
-    pages = [st.Page(page.file, title=title, icon=page.icon) for title, page in PAGES.items()]
+    st.set_page_config(
+        page_title="MCAR Lab", page_icon=_ICON, layout="wide", initial_sidebar_state=250
+    )
+    pages = [st.Page(page.file, title=title) for title, page in PAGES.items()]
     chosen = st.navigation(pages)
     st.logo(_LOGO, size="large")
     session.attach()

@@ -114,6 +114,7 @@ def test_a_listener_hears_the_fast_tests_first_and_can_cancel():
     assert [task.split()[0] for task in dict.fromkeys(heard)] == [
         "Estimating",
         "Testing",
+        "Ranking",
         "Comparing",
         "Shuffling",
     ]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from mcar_core import _progress
 from mcar_core._types import Array
 from mcar_core.cases import Cases
 from mcar_core.estimation import em
@@ -32,6 +33,7 @@ def scored(cases: Cases) -> Cases:
     """Replace each variable's observed values by their normal scores."""
     scores = np.zeros_like(cases.values)
     for j, missing in enumerate(cases.patterns.cells.T):
+        _progress.report("Ranking the values", j / cases.p)
         scores[~missing, j] = normal_scores(cases.source[cases.patterns.rows[~missing], j])
     return replace(cases, values=scores)
 

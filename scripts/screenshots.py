@@ -1,0 +1,45 @@
+"""Retake the pictures in docs/images: python -m scripts.screenshots"""
+
+from playwright.sync_api import sync_playwright
+
+from tests.browser.driving import FLAGS, ROOT, Visitor, find_browser, serve
+
+
+def take(visitor: Visitor, name: str) -> None:
+    visitor.page.mouse.move(700, 5)
+    visitor.page.evaluate("document.activeElement.blur()")
+    visitor.page.wait_for_timeout(800)
+    visitor.page.screenshot(path=ROOT / "docs" / "images" / f"{name}.png")
+
+
+def scroll_to(visitor: Visitor, heading: str) -> None:
+    target = visitor.main.get_by_role("heading", name=heading, exact=True)
+    target.evaluate("element => element.scrollIntoView()")
+    visitor.main.evaluate("element => element.scrollBy(0, -70)")
+
+
+def main() -> None:
+    with serve() as url, sync_playwright() as playwright:
+        visitor = Visitor(
+            playwright.chromium.launch(executable_path=find_browser(), args=FLAGS), url
+        )
+        visitor.press("Two odd groups")
+        for title in ("Data", "Patterns", "Tests"):
+            visitor.go(title)
+            scroll_to(visitor, title)
+            take(visitor, title.lower())
+        visitor.go("Groups")
+        visitor.press("Show how high")
+        visitor.sees("shaded band")
+        scroll_to(visitor, "Groups")
+        take(visitor, "groups")
+        visitor.press("Eliminate automatically")
+        visitor.sees("Step by step")
+        scroll_to(visitor, "The trail")
+        take(visitor, "trail")
+        visitor.go("Report")
+        take(visitor, "report")
+
+
+if __name__ == "__main__":
+    main()
