@@ -143,8 +143,9 @@ def variance_test(
     Examples
     --------
     >>> values = [4, 5, 6, 5, 4, 6, 1, 9, 3, 8, 0, 9]
-    >>> variance_test(values, ["a"] * 6 + ["b"] * 6, method="levene")
-    Levene's test on 12 cases in 2 groups: statistic = 40.500, p < 0.001 (F, df = 1 and 10)
+    >>> result = variance_test(values, ["a"] * 6 + ["b"] * 6, method="brown-forsythe")
+    >>> result.groups["variance"].round(1).to_dict(), result.pvalue < 0.05
+    ({'a': 0.8, 'b': 17.2}, True)
     """
     simulated = check_options(method, monte_carlo, null_draws)
     check_alpha(alpha)
