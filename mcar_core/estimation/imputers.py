@@ -110,6 +110,11 @@ def choose_imputer(
     if method == "distribution-free":
         imputer = _from_complete_cases(model, holes)
         if isinstance(imputer, LinearImputer):
+            if (complete := cases.patterns.complete) < min(100, cases.n / 5):
+                caveats = (
+                    f"The imputations rest on only {complete} complete cases, which can distort "
+                    "covariances. If the data are bell-shaped, try normal imputation too.",
+                )
             return imputer, method, caveats
         method = "normal"
         caveats = (

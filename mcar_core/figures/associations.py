@@ -9,8 +9,6 @@ from mcar_core._wording import p_equals
 from mcar_core.diagnosis.associations import Associations, cross_table
 from mcar_core.figures.theme import (
     CLEAR,
-    DIVERGING,
-    INK,
     MAIN,
     MISSING,
     OBSERVED,
@@ -20,6 +18,7 @@ from mcar_core.figures.theme import (
     label,
     literal,
     named_axis,
+    signed_grid,
     slant,
 )
 
@@ -41,17 +40,10 @@ def plot_associations(associations: Associations, alpha: float) -> Chart:
         "n/t" if row.untestable else f"{row.effect:.2f}{'*' * (row.adjusted < alpha)}"
         for row in shown.itertuples()
     ]
-    grid = go.Heatmap(
+    grid = signed_grid(
         z=effects,
         text=text,
         texttemplate="%{text}",
-        textfont={"color": INK, "size": 12},
-        colorscale=DIVERGING,
-        zmin=-1,
-        zmax=1,
-        showscale=False,
-        xgap=2,
-        ygap=2,
         hoverinfo="skip",
     )
     targets = go.Scatter(  # a heat map's own cells cannot be selected

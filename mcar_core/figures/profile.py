@@ -6,8 +6,6 @@ import plotly.graph_objects as go
 from mcar_core._wording import percent
 from mcar_core.diagnosis.profile import Profile
 from mcar_core.figures.theme import (
-    DIVERGING,
-    INK,
     MAIN,
     Chart,
     canvas,
@@ -15,6 +13,7 @@ from mcar_core.figures.theme import (
     label,
     named_axis,
     rule,
+    signed_grid,
     slant,
 )
 from mcar_core.methods.variance import VarianceResult
@@ -68,17 +67,10 @@ def plot_correlations(profile: Profile) -> Chart:
     chosen = gaps.index[gaps.rank(method="first", ascending=False) <= _MOST_CORRELATED]
     below = np.tri(len(chosen), k=-1, dtype=bool)
     grids = [
-        go.Heatmap(
+        signed_grid(
             z=np.where(below, matrix.loc[chosen, chosen], np.nan)[1:, :-1],
             xaxis=axis,
             texttemplate="%{z:.2f}",
-            textfont={"color": INK, "size": 12},
-            colorscale=DIVERGING,
-            zmin=-1,
-            zmax=1,
-            showscale=False,
-            xgap=2,
-            ygap=2,
             hoverongaps=False,
             hoverinfo="none",
         )

@@ -11,8 +11,7 @@ from plotly.offline import get_plotlyjs
 
 OBSERVED, MISSING = "#a9cce8", "#c8500a"
 MAIN, ACCENT, NEUTRAL = "#2f86c8", "#d9730d", "#8a8f98"
-CLEAR, FAINT, INK = "rgba(0,0,0,0)", "rgba(138,143,152,0.22)", "#1b1f24"
-DIVERGING = [[0, "#5ba3d9"], [0.5, "#f3f3f1"], [1, "#ee9140"]]  # dark text is legible throughout
+CLEAR, FAINT = "rgba(0,0,0,0)", "rgba(138,143,152,0.22)"
 SERIES = ["#2f86c8", "#d9730d", "#1a9e77", "#c477a7", "#8a8f98", "#b59b00", "#8f72d6"]
 SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x", "cross", "star"]
 
@@ -77,6 +76,20 @@ def named_axis(labels: Iterable[str], *, downward: bool = False, **options: Any)
         "range": ends[::-1] if downward else ends,
         "showgrid": False,
     } | options
+
+
+def signed_grid(**options: Any) -> go.Heatmap:
+    """Return a heat map of values from -1 to 1, light enough to print numbers on."""
+    return go.Heatmap(
+        colorscale=[[0, "#5ba3d9"], [0.5, "#f3f3f1"], [1, "#ee9140"]],
+        zmin=-1,
+        zmax=1,
+        showscale=False,
+        textfont={"color": "#1b1f24", "size": 12},
+        xgap=2,
+        ygap=2,
+        **options,
+    )
 
 
 def rule(value: float, axis: str, name: str) -> dict[str, Any]:

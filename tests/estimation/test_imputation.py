@@ -66,3 +66,9 @@ def test_too_few_complete_cases_fall_back_to_normal_and_say_so():
     (completed,) = impute(mcar_data(p=6, missing=0.25, mechanism="three-form"), rng=1)
     assert completed.attrs["method"] == "normal"
     assert "needs 12 complete cases, and there are 0" in completed.attrs["caveats"][0]
+
+
+def test_few_complete_cases_get_a_caveat():
+    (completed,) = impute(mcar_data(n=500, p=7, missing=0.3), rng=1)
+    assert "rest on only" in completed.attrs["caveats"][-1]
+    assert impute(mcar_data(missing=0.05), rng=1)[0].attrs["caveats"] == ()
