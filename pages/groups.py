@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from mcar_core import DataError
 from mcar_core._wording import counted, p_equals
 from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.elimination import eliminate_from
@@ -10,7 +11,7 @@ from mcar_core.diagnosis.trail import trail_table
 from mcar_core.patterns import describe_pattern
 from pages._ui import shell
 from pages._ui.comparison import show_comparison
-from pages._ui.display import literal, show_notes
+from pages._ui.display import literal, show_error, show_notes
 from pages._ui.explorer import Explorer
 from pages._ui.false_alarms import check_button
 from pages._ui.navigation import heading, link, next_page
@@ -25,29 +26,30 @@ def render() -> None:
     results = shell.results()
     body = st.container()
     show_settings(results.dataset)
+    explorer = Explorer("groups", results.trail)
     with body:
-        _explore(results)
+        try:
+            _explore(results, explorer)
+        except DataError as error:
+            show_error(error)
+            explorer.way_back()
     next_page("Report")
 
 
-def _explore(results: Results) -> None:
-    trail, explorer = results.trail, Explorer("groups", results.trail)
-    top = st.container()
+def _explore(results: Results, explorer: Explorer) -> None:
+    trail, top = results.trail, st.container()
     with top, busy("Running the tests"):
         diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
     diagnosis, pair = diagnoses[-1], diagnoses[-1].jamshidian_jalal
     step = results.step(trail.excluded) if diagnosis.permutation else None
     with top:
-        without = f"This is without {counted(len(trail.excluded), 'group')}. " * bool(
-            trail.excluded
-        )
+        count = len(trail.excluded)
+        without = f"This is without {counted(count, 'group')}. " if count else ""
         show_verdict(diagnosis.verdict, then=without + (step.advice if step else ""))
     if pair is None:
         st.info(literal(f"There are no boxplots to draw. {diagnosis.errors['jamshidian_jalal']}"))
         link("Patterns", "See which variables go with the gaps instead")
-        with st.container(horizontal=True):
-            explorer.undo_buttons()
-        explorer.restore_buttons()
+        explorer.way_back()
         return
     suggested = step.group if step else None
     with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -74,8 +74,7 @@ def _covariances(results: Results, groups: Grouping) -> None:
             steps = [groups.compare(results, excluded) for excluded in trail.steps]
     except DataError as error:
         show_error(error)
-        with st.container(horizontal=True):
-            explorer.undo_buttons()
+        explorer.way_back()
         return
     pair = steps[-1]
     figures = (

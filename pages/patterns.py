@@ -27,10 +27,9 @@ def render() -> None:
     st.markdown(
         f"**{literal(patterns.summary())}** A pattern is the set of variables that a case lacks."
     )
-    eliminated = ["This page shows all cases, eliminated groups included."] * bool(
-        results.trail.excluded
-    )
-    show_notes([*patterns.caveats(), *eliminated])
+    show_notes(patterns.caveats())
+    if results.trail.excluded:
+        st.caption("This page shows all cases, eliminated groups included.")
     if results.overview().together.empty:
         link("Known groups", "Nothing is missing. Compare the variances of groups instead")
         return

@@ -42,10 +42,10 @@ def render() -> None:
     results = shell.results()
     with busy("Running the tests"):
         record = _record(results)
-    trail = " The eliminated groups are reported as an exploratory analysis." * bool(
-        results.trail.excluded
-    )
-    show_verdict(record.first.verdict, then=f"This is the result for all cases.{trail}")
+    scope = "This is the result for all cases."
+    if results.trail.excluded:
+        scope += " The eliminated groups are reported as an exploratory analysis."
+    show_verdict(record.first.verdict, then=scope)
     sections = {
         "Paragraph and files": lambda: _files(record),
         "Figures": lambda: _figures(record),

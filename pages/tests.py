@@ -4,23 +4,23 @@ from typing import Any
 
 import streamlit as st
 
-from mcar_core import DataError, ml_estimates
+from mcar_core import DataError
 from mcar_core._wording import p_equals
 from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
 from mcar_core.diagnosis.further import FurtherResult
-from mcar_core.estimation.estimates import Estimates
 from mcar_core.figures.boxplots import plot_pvalues
 from mcar_core.figures.flowchart import plot_flowchart
 from mcar_core.report import tables
 from mcar_core.report.record import INDEPENDENCE, NOT_PEER_REVIEWED
 from pages._ui import further, shell
 from pages._ui.display import bullets, literal, show_chart, show_error, show_notes, show_table
+from pages._ui.estimates import show_estimates
 from pages._ui.false_alarms import show_false_alarms
 from pages._ui.navigation import heading, next_page
 from pages._ui.results import Results
 from pages._ui.settings import show_settings
 from pages._ui.verdict import show_verdict
-from pages._ui.widgets import kept, tabs
+from pages._ui.widgets import tabs
 from pages._ui.work import busy
 
 
@@ -55,7 +55,7 @@ def render() -> None:
             "Decision flowchart": lambda: _flowchart(diagnosis),
             "Where the differences are": lambda: _permutation(diagnosis),
             "False-alarm check": lambda: show_false_alarms(results),
-            "Estimates": lambda: _estimates(results),
+            "Estimates": lambda: show_estimates(results),
         }
         tabs(sections, "tests")
 
@@ -154,36 +154,6 @@ def _permutation(diagnosis: Diagnosis) -> None:
                     table.sort_values("pvalue", kind="stable"), diagnosis.settings.alpha
                 ),
             )
-
-
-def _estimates(results: Results) -> None:
-    st.markdown(
-        "Maximum likelihood estimates from all observed values, found by EM. They assume normal "
-        "data and MAR."
-    )
-    errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
-    given, excluded = further.covariate_options(results.dataset), results.trail.excluded
-
-    def estimate() -> Estimates:
-        covariates = list(given.get("covariates", ()))
-        data = results.in_use(excluded)[
-            list(dict.fromkeys(results.selection.variables + covariates))
-        ]
-        data = data.dropna(subset=covariates if given.get("drop_incomplete") else [])
-        options = {"covariates": covariates, "constant": given.get("constant", True)}
-        return ml_estimates(data, standard_errors=errors, **options, **results.settings.em_options)
-
-    with busy("Estimating"):
-        estimates = results.once("estimates", estimate, errors, tuple(given.items()), excluded)
-    state = "Converged" if estimates.converged else "Did not converge"
-    st.markdown(
-        f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. "
-        f"Log-likelihood: {estimates.log_likelihood:,.3f}."
-    )
-    show_notes(estimates.caveats)
-    for title, table, matrix in tables.estimates_tables(estimates):
-        st.subheader(title, anchor=False)
-        show_table(title, table, matrix=matrix)
 
 
 shell.page(render)

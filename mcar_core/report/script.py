@@ -96,9 +96,9 @@ def _extras(record: Record) -> Iterator[str]:
     if record.further:
         yield "further = ["
         for test in record.further:
-            data = f"data[{test.columns!r}]" + f".dropna(subset={test.complete!r})" * bool(
-                test.complete
-            )
+            data = f"data[{test.columns!r}]"
+            if test.complete:
+                data += f".dropna(subset={test.complete!r})"
             options = ", ".join(f"{name}={value!r}" for name, value in test.options.items())
             yield f"    mcar.{test.function}({data}, {options}),"
         yield ']\nprint(*further, sep="\\n")'

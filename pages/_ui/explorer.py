@@ -146,11 +146,18 @@ class Explorer:
         st.header("The trail", anchor=False)
         st.markdown(EXPLORATORY)
         show_table("Elimination trail", table)
-        self.restore_buttons()
+        self._restore_buttons()
         if sum(result is not None for result in results) > 1:
             show_chart(boxplots.plot_steps(results))
 
-    def restore_buttons(self) -> None:
+    def way_back(self) -> None:
+        """Offer to undo the eliminations, where the tests fail after them."""
+        if len(self.trail.steps) > 1:
+            with st.container(horizontal=True):
+                self.undo_buttons()
+            self._restore_buttons()
+
+    def _restore_buttons(self) -> None:
         with st.container(horizontal=True):
             for group in self.trail.excluded:
                 st.button(

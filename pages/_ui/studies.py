@@ -1,5 +1,6 @@
 """Simulation studies: rejection rates, power curves and null Q-Q plots."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -99,12 +100,11 @@ def _curve_values(over: str) -> list[float]:
         accept_new_options=True,
         width=400,
     )
-    try:
-        values = sorted(int(text) if over == "n" else float(text) for text in texts)
-    except ValueError:
-        st.error("The values must be numbers, and whole numbers for cases.")
+    pattern = r"\d{1,5}" if over == "n" else r"[01]?\.\d+|[01]"
+    if not all(re.fullmatch(pattern, text) for text in texts):
+        st.error("Cases must be whole numbers below 100,000, and other values between 0 and 1.")
         st.stop()
-    return [value for value in values if value <= 100_000]
+    return sorted(int(text) if over == "n" else float(text) for text in texts)
 
 
 def show_quantiles() -> None:

@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from mcar_core import missing_patterns
 from mcar_core.diagnosis import analysis
 from mcar_core.selection import Source
 from pages._ui import dataset, results
@@ -151,3 +152,13 @@ def test_two_step_monotone_data_are_detected():
 def test_neymans_test_needs_no_groups():
     app = App(mcar_data(distribution="uniform") ** 3).go("Known groups")
     assert "Evidence against an even spread" in app.text
+
+
+def test_an_elimination_that_leaves_collinear_variables_can_be_undone():
+    data = mcar_data(n=300).assign(sum=lambda d: d.y1 + d.y2)
+    odd = data["y4"].isna() & data.drop(columns="y4").notna().all(axis=1)
+    data.loc[odd, "sum"] += np.linspace(-3, 3, odd.sum())
+    app = App(data).go("Groups")
+    app.set("selectbox", "choose a group", int(missing_patterns(data).numbers[odd].iloc[0]))
+    assert "collinear" in app.press("Eliminate group").text
+    assert "collinear" not in app.press("Undo").text
