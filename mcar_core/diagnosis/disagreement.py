@@ -3,12 +3,13 @@
 import numpy as np
 
 from mcar_core._wording import listed, p_equals
-from mcar_core.cases import Cases
+from mcar_core.cases import MIN_GROUP_SIZE, Cases
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.errors import DataError
 from mcar_core.methods.permutation import PermutationResult
 
 _SAMPLE = 5000
+_COARSE = "take only a few values"
 _LITTLE, _HAWKINS, _NONPARAMETRIC = "Little's test", "the Hawkins test", "the non-parametric test"
 
 
@@ -58,14 +59,15 @@ def _why_alarmed(name: str, analysis: Analysis) -> str:
     if name == _HAWKINS:
         seen = f", and some variables here {listed(traits)}" if traits else ""
         return f"Likely reason: it also rejects data that are simply not normal{seen}."
-    sizes = cases.patterns.sizes
-    rare = sizes[sizes < analysis.settings.min_group_size].sum() > 0.2 * cases.n
     causes = [f"some variables {listed(traits)}"] if traits else []
-    if name == _LITTLE and rare and traits:
-        causes.append("many patterns are rare")
-    if causes and (name == _NONPARAMETRIC or rare):
+    if name == _LITTLE:  # ties do not trouble it, and skew or tails only in small patterns
+        sizes = cases.patterns.sizes
+        rare = sizes[sizes < MIN_GROUP_SIZE].sum() > 0.05 * cases.n
+        causes = [*causes, "many patterns are rare"] if rare and set(traits) - {_COARSE} else []
+    if causes:
         return (
-            f"Likely reason: it raises too many false alarms when, as here, {listed(causes)}. "
+            "Likely reason: it raises too many false alarms when, as here, "
+            f"{', and '.join(causes)}. "
             "The false-alarm check measures this on data like yours."
         )
     looks_at = "means" if name == _LITTLE else "covariances"
@@ -84,5 +86,5 @@ def _non_normal_traits(cases: Cases) -> list[str]:
             skewed |= abs(np.mean(values**3)) > max(0.5, 3 * np.sqrt(6 / len(values)))
             heavy |= np.mean(values**4) - 3 > max(1.0, 3 * np.sqrt(24 / len(values)))
             coarse |= len(np.unique(values)) <= min(7, len(values) / 3)
-    traits = {"are skewed": skewed, "have heavy tails": heavy, "take only a few values": coarse}
+    traits = {"are skewed": skewed, "have heavy tails": heavy, _COARSE: coarse}
     return [trait for trait, present in traits.items() if present]
