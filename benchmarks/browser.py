@@ -9,14 +9,17 @@ from playwright.sync_api import sync_playwright
 from benchmarks.timing import data
 from tests.browser.driving import FLAGS, Visitor, find_browser, serve
 
-# Clicks, then waits until the boxplots' labels have changed and the whole page has finished.
+# Clicks, then times until the boxplots' labels have changed, and until the whole page is done.
 TIMED_CLICK = """async (button) => {
     const labels = () => document.querySelector('.js-plotly-plot .xaxislayer-above')?.textContent;
     const idle = () => document.querySelector('.stApp').dataset.testScriptState === 'notRunning';
     const before = labels(), start = performance.now();
     button.click();
-    while (!labels() || labels() === before || !idle()) await new Promise(requestAnimationFrame);
-    return (performance.now() - start) / 1000;
+    const wait = async (done) => {
+        while (!done()) await new Promise((resume) => setTimeout(resume, 10));
+        return (performance.now() - start) / 1000;
+    };
+    return [await wait(() => labels() && labels() !== before), await wait(idle)];
 }"""
 
 
@@ -35,7 +38,10 @@ def main() -> None:
                 visitor.page.get_by_role("button", name="Eliminate group").evaluate(TIMED_CLICK)
             )
             visitor.settle()
-    print(f"Median {statistics.median(times):.2f} s; each: {', '.join(f'{t:.2f}' for t in times)}")
+    for what, each in zip(("Boxplots", "Whole page"), zip(*times, strict=True), strict=True):
+        print(
+            f"{what}: median {statistics.median(each):.2f} s ({min(each):.2f} to {max(each):.2f})"
+        )
 
 
 if __name__ == "__main__":

@@ -27,8 +27,8 @@ def times() -> Iterator[list[str]]:
         now = [
             seconds(partial(read_table, content)),
             seconds(partial(little_test, frame)),
-            seconds(partial(diagnose, frame, rng=1)),
-            seconds(partial(diagnose, frame, imputations=10, shuffles=999, rng=1)),
+            seconds(partial(diagnose, frame, rng=1), least=1),
+            seconds(partial(diagnose, frame, imputations=10, shuffles=999, rng=1), least=1),
         ]
         growth = [f" ({b / a:.1f}×)" for a, b in zip(before, now, strict=False) if p == 10] or [
             ""
@@ -42,7 +42,7 @@ def pyampute_seconds(frame: pd.DataFrame) -> float:
         from pyampute.exploration.mcar_statistical_tests import MCARTest
     except ImportError:
         return np.nan
-    return seconds(partial(MCARTest.little_mcar_test, frame))
+    return seconds(partial(MCARTest.little_mcar_test, frame), least=2)
 
 
 def little_ratios() -> Iterator[list[str]]:

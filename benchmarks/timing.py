@@ -13,10 +13,10 @@ def data(n: int, p: int, missing: float) -> pd.DataFrame:
     return simulate(Design(n=n, p=p, missing=missing), rng=1).data
 
 
-def seconds(function: Callable[[], object], *, budget: float = 3.0) -> float:
-    """Return the best time of as many calls as fit the budget: at least one, at most twenty."""
+def seconds(function: Callable[[], object], *, least: int = 3) -> float:
+    """Return the best time of at least so many calls, and of up to twenty if they are quick."""
     times: list[float] = []
-    while len(times) < 20 and sum(times) < budget:
+    while len(times) < least or (len(times) < 20 and sum(times) < 3):
         start = time.perf_counter()
         function()
         times.append(time.perf_counter() - start)
