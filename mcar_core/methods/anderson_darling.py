@@ -107,7 +107,9 @@ def _rank_weights(ordered: Array, tolerance: float) -> Array:
 def anderson_darling_pvalues(statistics: Array, sizes: Array) -> Array:
     """Return the p-value of each statistic T."""
     df = len(sizes) - 1
-    return upper_tail((statistics - df) / np.sqrt(_null_variance(sizes)), df)
+    standardised = (statistics - df) / np.sqrt(_null_variance(sizes))
+    parts = np.array_split(standardised, len(standardised) // 500 + 1)  # to bound memory
+    return np.concatenate([upper_tail(part, df) for part in parts])
 
 
 def _null_variance(sizes: Array) -> float:
