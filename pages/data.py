@@ -105,7 +105,7 @@ def _preview(table: Table) -> None:
     shown = table.data.iloc[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS]
     mixed = {name: "str" for name, column in shown.items() if column.dtype == object}
     shown = shown.astype(mixed).set_axis(table.file_rows[: len(shown)])
-    st.dataframe(shown, height=220, placeholder="(missing)", alt="The first rows of the data")
+    st.dataframe(shown, height=220, placeholder="missing", alt="The first rows of the data")
     rows, columns = table.data.shape
     st.caption(
         f"{len(shown):,} of {rows:,} rows and {shown.shape[1]:,} of {columns:,} columns, numbered "

@@ -91,7 +91,7 @@ def _associations(results: Results) -> None:
     with busy("Comparing the cases"):
         associations = results.associations()
     table = associations.table
-    ranked = table.sort_values("pvalue")
+    ranked = table.sort_values(["adjusted", "pvalue"])
     clear = [
         f"{row.other} with gaps in {row.missing}"
         for row in ranked.itertuples()

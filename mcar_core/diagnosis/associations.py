@@ -15,6 +15,7 @@ from mcar_core._wording import counted, p_equals
 from mcar_core.errors import DataError
 from mcar_core.methods._pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
 
+_FIGURES = ["effect", "statistic", "df", "pvalue", "cautious"]
 _FEWEST = 5
 _FEWEST_IF_CONSTANT = 20
 _MOST_LEVELS = 30
@@ -27,7 +28,9 @@ class Associations(Result):
     """One row of `table` for each incomplete variable (`missing`) and each `other` variable.
 
     Numbers get Welch's t (`statistic`, `df`) and Cohen's d as the `effect`; categories get
-    Pearson's chi-square and Cramér's V. `adjusted` is Holm's p-value over the whole table.
+    Pearson's chi-square and Cramér's V. `adjusted` is Holm's p-value over the whole table. For
+    numbers it starts from the larger of Welch's and Student's p-values, because Welch's alone is
+    far too small when a few cases happen to give the same answer.
     `untestable` is empty, or says why a row has no test. `columns` are those of the data.
     """
 
@@ -40,7 +43,9 @@ class Associations(Result):
             *(
                 f"{row.other} by whether {row.missing} is missing: effect {row.effect:.2f}, "
                 f"adjusted {p_equals(row.adjusted)}"
-                for row in self.table.dropna(subset="pvalue").nsmallest(5, "pvalue").itertuples()
+                for row in self.table.dropna(subset="pvalue")
+                .nsmallest(5, ["adjusted", "pvalue"])
+                .itertuples()
             ),
         ]
 
@@ -48,8 +53,8 @@ class Associations(Result):
 def missingness_associations(data: Data) -> Associations:
     """Compare the cases that lack each variable with those that have it, on every other column.
 
-    Columns may be numbers or categories. The comparisons describe the data: Welch's test is liberal
-    where few cases lack a variable and the other is skewed, so judge MCAR by `diagnose`.
+    Columns may be numbers or categories. The comparisons describe the data; judge MCAR by
+    `diagnose`.
 
     Examples
     --------
@@ -71,8 +76,8 @@ def missingness_associations(data: Data) -> Associations:
         _progress.report("Comparing categories", done / len(categories))
         parts.append(pd.DataFrame([_compare_levels(missing[j], frame[name]) for j in missing]))
     table = pd.concat(parts, ignore_index=True).query("missing != other").reset_index(drop=True)
-    table.loc[table["untestable"] != "", ["effect", "statistic", "df", "pvalue"]] = np.nan
-    table["adjusted"] = holm(table["pvalue"].to_numpy())
+    table.loc[table["untestable"] != "", _FIGURES] = np.nan
+    table["adjusted"] = holm(table.pop("cautious").to_numpy(float))
     return Associations(table=table, columns=frame.columns, n=len(frame))
 
 
@@ -95,6 +100,7 @@ def _compare_numbers(missing: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFra
         df = errors.sum(axis=0) ** 2 / (errors**2 / (counts - 1)).sum(axis=0)
         pooled = ((counts - 1) * variances).sum(axis=0) / (counts.sum(axis=0) - 2)
         effect = (means[0] - means[1]) / np.sqrt(pooled)
+        student = _two_sided(effect / np.sqrt((1 / counts).sum(axis=0)), counts.sum(axis=0) - 2)
     constant = ~(variances > 1e-12)
     reasons = _too_few(counts[0], counts[1])
     flat = constant.all(axis=0) | (constant & (counts < _FEWEST_IF_CONSTANT)).any(axis=0)
@@ -105,7 +111,8 @@ def _compare_numbers(missing: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFra
         "effect": effect,
         "statistic": statistic,
         "df": df,
-        "pvalue": np.maximum(2 * special.stdtr(df, -np.abs(statistic)), TINY),
+        "pvalue": _two_sided(statistic, df),
+        "cautious": np.maximum(_two_sided(statistic, df), student),
         "untestable": np.where(flat & (reasons == ""), "the values compared do not vary", reasons),
     }
     pairs = pd.MultiIndex.from_product(
@@ -113,6 +120,10 @@ def _compare_numbers(missing: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFra
     )
     flattened = {key: np.broadcast_to(value, df.shape).ravel() for key, value in columns.items()}
     return pd.DataFrame(flattened, pairs).reset_index()
+
+
+def _two_sided(t: Array, df: Array) -> Array:
+    return np.maximum(2 * special.stdtr(df, -np.abs(t)), TINY)
 
 
 def _moments(missing: Array, values: Array) -> tuple[Array, Array, Array]:
@@ -160,11 +171,7 @@ def _compare_levels(lacks: pd.Series, column: pd.Series) -> dict[str, Hashable]:
         "n_observed": sides[1],
         "untestable": reason,
     }
-    return row | (
-        dict.fromkeys(["effect", "statistic", "df", "pvalue"], np.nan)
-        if reason
-        else _pearson(counts)
-    )
+    return row | (dict.fromkeys(_FIGURES, np.nan) if reason else _pearson(counts))
 
 
 def _pearson(counts: Array) -> dict[str, float]:
@@ -177,5 +184,5 @@ def _pearson(counts: Array) -> dict[str, float]:
         drawn = rng.multivariate_hypergeometric(levels, counts[:, 0].sum(), _TABLE_DRAWS)
         null = (drawn - expected[:, 0]) ** 2 @ (1 / expected).sum(axis=1)
         pvalue = simulated_pvalue(statistic - 1e-9, np.sort(null))
-    effect = np.sqrt(statistic / counts.sum())
-    return {"effect": effect, "statistic": statistic, "df": df, "pvalue": float(pvalue)}
+    figures = {"effect": np.sqrt(statistic / counts.sum()), "statistic": statistic, "df": df}
+    return figures | dict.fromkeys(["pvalue", "cautious"], float(pvalue))

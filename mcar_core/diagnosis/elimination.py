@@ -107,7 +107,9 @@ def next_step(analysis: Analysis) -> Step:
     odd, group = standing_out(test.groups, settings.alpha), None
     if odd.empty:
         advice = f"No group stands out{' any more' if settings.exclude else ''}."
-        if test.pvalue < settings.alpha:
+        if not test.groups["pvalue"].count():
+            advice = "No incomplete pattern is large enough to be compared by itself."
+        elif test.pvalue < settings.alpha:
             advice += (
                 " The evidence comes from comparisons by variable, or from several groups together."
             )

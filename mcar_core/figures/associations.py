@@ -75,8 +75,10 @@ def plot_associations(associations: Associations, alpha: float) -> Chart:
 
 
 def _clearest(associations: Associations, side: str) -> pd.Index:
-    smallest = associations.table.groupby(side, sort=False)["pvalue"].min().fillna(2)
-    return associations.columns[associations.columns.isin(smallest.nsmallest(_MOST).index)]
+    smallest = associations.table.groupby(side, sort=False)[["adjusted", "pvalue"]].min()
+    return associations.columns[
+        associations.columns.isin(smallest.sort_values(["adjusted", "pvalue"]).index[:_MOST])
+    ]
 
 
 def describe_association(row: pd.Series) -> str:
@@ -89,7 +91,7 @@ def describe_association(row: pd.Series) -> str:
         if row["kind"] == "number"
         else f"V = {row['effect']:.2f}, chi-square({row['df']:.0f}) = {row['statistic']:.2f}"
     )
-    return f"{opening}: {figures}, adjusted {p_equals(row['adjusted'])}."
+    return f"{opening}: {figures}, {p_equals(row['pvalue'])}; adjusted {p_equals(row['adjusted'])}."
 
 
 def plot_distributions(lacks: pd.Series, column: pd.Series) -> Chart:

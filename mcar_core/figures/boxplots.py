@@ -208,7 +208,7 @@ def plot_pvalues(test: ImputedTest, alpha: float) -> Chart:
         325,
         [bars],
         xaxis={"title": f"{test.name}: p-value", "range": [0, 1]},
-        yaxis={"title": "Imputations"},
+        yaxis={"title": "Imputations", "dtick": 1 if counts.max() < 6 else None},
         shapes=[rule(alpha, "x", f"α = {alpha:g}")],
         showlegend=True,
     )

@@ -111,12 +111,12 @@ def plot_map(overview: Overview, patterns: Patterns, *, by_pattern: bool = False
         np.add.reduceat(missing, starts, dtype=np.int32)
         / np.diff(starts, append=len(missing))[:, None]
     )
-    variables, darkest = overview.variables.iloc[columns], shares.max() or 1
+    variables = overview.variables.iloc[columns]
     stripes = go.Heatmap(
         z=shares.T.round(3),
         x=starts + (step + 1) / 2,
         hovertemplate="Case %{x:,.0f}: %{z:.0%} missing<extra></extra>",
-        **_cells(gap=0) | {"zmax": darkest},
+        **_cells(gap=0),
     )
     order = "sorted by pattern" if by_pattern else "in the file's order"
     figure = canvas(
@@ -129,7 +129,8 @@ def plot_map(overview: Overview, patterns: Patterns, *, by_pattern: bool = False
     note = "Dark stripes are missing values. Runs or blocks of them suggest a common cause."
     if step > 1:
         note += (
-            f" Each stripe stands for {step:,} cases; the darkest is {percent(darkest)} missing."
+            f" Each stripe stands for {step:,} cases, shaded by their share missing (at most "
+            f"{percent(shares.max())})."
         )
     note += hidden_note(len(columns), len(overview.variables), _MOST_MISSING)
     table = pd.DataFrame(shares, pd.Index(starts + 1, name="first case"), variables.index)

@@ -8,7 +8,7 @@ from mcar_core.diagnosis.overview import overview
 from mcar_core.diagnosis.profile import profile, share_a_mean
 from mcar_core.methods._pvalues import holm
 from mcar_core.patterns import Patterns
-from tests.reference import load
+from tests.reference import load, mcar_data
 
 AIR = load("airquality")
 
@@ -76,3 +76,11 @@ def test_gaps_between_groups_means_are_not_spread():
     moved = AIR.add(1000 * AIR["Month"], axis=0)
     expected = share_a_mean(AIR, AIR["Month"])["Temp"].std()
     assert share_a_mean(moved, AIR["Month"])["Temp"].std() == pytest.approx(expected)
+
+
+def test_adjusted_pvalues_seldom_flag_a_skewed_mcar_questionnaire():
+    surveys = (
+        mcar_data(300, 25, 0.04, seed, distribution="likert", correlated=True) for seed in range(60)
+    )
+    flagged = sum(rows_of(data)["adjusted"].min() < 0.05 for data in surveys)
+    assert flagged <= stats.binom.isf(0.001, 60, 0.05)
