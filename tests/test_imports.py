@@ -34,7 +34,7 @@ def imported(path):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("part", LEVEL)
+@pytest.mark.parametrize("part", sorted(LEVEL))
 def test_a_part_imports_only_from_below(part):
     folder = ROOT / "mcar_core"
     for path in [*folder.glob(f"{part}.py"), *folder.glob(f"{part}/**/*.py")]:
