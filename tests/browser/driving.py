@@ -118,16 +118,18 @@ class Visitor:
         expect(self.main).to_contain_text(text)
 
     def click_highest_box(self):
-        """Click, with the mouse, the box that is drawn highest in the first figure."""
+        """Click, with the mouse, the box whose median is drawn highest in the first figure."""
         boxes = self.main.locator(".js-plotly-plot").first.locator("path.box")
         expect(boxes.first).to_be_visible()
-        places = [box.bounding_box() for box in boxes.all()]
-        top = min(places, key=lambda place: place["y"] + place["height"] / 2)
-        self.click_at(top)
+        # A box's outline starts on its median line.
+        depths = boxes.evaluate_all("boxes => boxes.map(box => box.getPointAtLength(0).y)")
+        self.click_at(boxes.nth(depths.index(min(depths))).bounding_box())
 
     def click_at(self, place):
         x, y = place["x"] + place["width"] / 2, place["y"] + place["height"] / 2
         self.page.mouse.move(x, y, steps=3)
+        # Plotly clicks the point last hovered, and looks for a new one only every 50 ms.
+        self.page.evaluate("() => new Promise(resolve => setTimeout(resolve, 100))")
         expect(self.main.locator(".hovertext").first).to_be_visible()
         self.page.mouse.click(x, y)
         self.settle()

@@ -32,6 +32,22 @@ def test_upload_reject_eliminate_twice_and_undo(visitor):
     expect(visitor.sidebar).to_contain_text("277 of 300")
 
 
+def test_every_click_selects_the_box_under_the_pointer(visitor):
+    visitor.press("Two odd groups")
+    visitor.go("Groups")
+    boxes = visitor.main.locator("path.box")
+    places = sorted((box.bounding_box() for box in boxes.all()), key=lambda place: place["x"])
+    chosen = visitor.main.get_by_role("heading", name=re.compile(r"^Group \d"))
+    for group in (9, 1, 5, 5, 9):
+        visitor.click_at(places[group - 1])
+        expect(chosen).to_have_text(f"Group {group}")
+    visitor.press("Eliminate group")
+    visitor.press("Undo")
+    expect(chosen).not_to_have_text("Group 9")
+    visitor.click_at(places[8])  # the same click as the last, which must count again
+    expect(chosen).to_have_text("Group 9")
+
+
 def tab_to(visitor, name):
     """Press Tab until the control with this text or label has the focus, then Enter."""
     focused = "() => document.activeElement.ariaLabel + ' ' + document.activeElement.innerText"
