@@ -112,7 +112,7 @@ def _associations(results: Results) -> None:
     def select(row: int) -> None:
         choices["data.lacking"], choices["data.other"] = table.loc[row, ["missing", "other"]]
 
-    show_chart(plot_associations(associations, alpha), titled=False, on_click=select)
+    above = st.container()
     with st.container(horizontal=True):
         lacking = pick(
             "Cases that lack",
@@ -127,6 +127,9 @@ def _associations(results: Results) -> None:
             key="data.other",
             default=rows.index[0],
         )
+    with above:
+        heat_map = plot_associations(associations, alpha, selected=(lacking, other))
+        show_chart(heat_map, titled=False, on_click=select)
     st.text(describe_association(rows.loc[other]))
     data = results.selection.rows
     chart = results.of_data(

@@ -11,6 +11,7 @@ from mcar_core.figures.theme import (
     CLEAR,
     MAIN,
     MISSING,
+    NEUTRAL,
     OBSERVED,
     Chart,
     canvas,
@@ -25,8 +26,13 @@ from mcar_core.figures.theme import (
 _MOST, _BINS = 16, 24
 
 
-def plot_associations(associations: Associations, alpha: float) -> Chart:
-    """Draw the heat map. A clicked cell gives its row of the table as customdata."""
+def plot_associations(
+    associations: Associations, alpha: float, *, selected: tuple[str, str] | None = None
+) -> Chart:
+    """Draw the heat map, with a frame around the `selected` row's and column's cell.
+
+    A clicked cell gives its row of the table as customdata.
+    """
     table = associations.table
     rows, columns = _clearest(associations, "missing"), _clearest(associations, "other")
     shown = table[table["missing"].isin(rows) & table["other"].isin(columns)]
@@ -64,6 +70,10 @@ def plot_associations(associations: Associations, alpha: float) -> Chart:
         yaxis=named_axis(map(label, rows), downward=True, title="Cases that lack"),
         hoverdistance=100,
     )
+    if selected and selected[0] in rows and selected[1] in columns:
+        i, j = rows.get_loc(selected[0]), columns.get_loc(selected[1])
+        line = {"color": NEUTRAL, "width": 3}
+        figure.add_shape(type="rect", x0=j - 0.5, x1=j + 0.5, y0=i - 0.5, y1=i + 0.5, line=line)
     note = (
         "For numbers, the difference in means in standard deviations (positive: higher where the "
         "row's variable is missing). For categories, Cramér's V, from 0 to 1. "

@@ -94,7 +94,13 @@ def test_a_cell_of_the_heat_map_shows_its_distributions(visitor):
     visitor.go("Patterns")
     visitor.press("What goes with", "tab")
     visitor.sees("Month, by whether Ozone is missing")
-    visitor.click_at(visitor.main.locator(".scatterlayer .point").last.bounding_box())
+    cell = visitor.main.locator(".scatterlayer .point").last.bounding_box()
+    visitor.click_at(cell)
+    visitor.sees("Day, by whether Solar.R is missing")
+    visitor.main.get_by_role("combobox", name="Compared on").click()
+    visitor.press("Wind", "option")
+    visitor.sees("Wind, by whether Solar.R is missing")
+    visitor.click_at(cell)  # the same click as the last, which must count again
     visitor.sees("Day, by whether Solar.R is missing")
 
 
