@@ -50,7 +50,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("MCAR Lab needs Python 3.11 or newer.")
     if arguments[:1] == ["test"]:
         set_up("requirements-dev.txt")
-        return run("-m", "pytest", "-n", "auto", "--maxprocesses=4", *arguments[1:])
+        parallel = ["-n", "auto", "--maxprocesses=4", "--dist=worksteal"]
+        return run("-m", "pytest", *parallel, *arguments[1:])
     set_up("requirements.txt")
     return run("-m", "mcar_core", "app", *arguments)
 
