@@ -14,7 +14,8 @@ from mcar_core.report.html import html_figures
 from mcar_core.report.paragraph import paragraph, paragraph_runs
 from mcar_core.report.record import Record
 from pages._ui import shell
-from pages._ui.display import download, literal, show_notes
+from pages._ui.display import literal, show_notes
+from pages._ui.exports import offer_file
 from pages._ui.further import chosen_further
 from pages._ui.navigation import heading, link
 from pages._ui.results import Results
@@ -47,7 +48,7 @@ def render() -> None:
         scope += " The eliminated groups are reported as an exploratory analysis."
     show_verdict(record.first.verdict, then=scope)
     sections = {
-        "Paragraph and files": lambda: _files(record),
+        "Paragraph and files": lambda: _files(results, record),
         "Figures": lambda: _figures(record),
         "Imputed data": lambda: _imputed(results, record),
     }
@@ -70,7 +71,7 @@ def _record(results: Results) -> Record:
     )
 
 
-def _files(record: Record) -> None:
+def _files(results: Results, record: Record) -> None:
     st.subheader("A paragraph for your paper", anchor=False)
     runs = (
         f"*{run.text}*" if run.italic else literal(run.text, trim=False)
@@ -84,10 +85,13 @@ def _files(record: Record) -> None:
         if position % 4 == 0:
             columns = st.columns(4)
         with columns[position % 4].container(gap="xxsmall"):
-            download(
+            offer_file(
+                results,
                 label,
                 partial(FILES[name], record),
                 name,
+                copies=int(name == "data-with-patterns.csv"),
+                made_of=results.trail.excluded,
                 width="stretch",
                 type="secondary" if position else "primary",
             )
@@ -128,8 +132,16 @@ def _imputed(results: Results, record: Record) -> None:
                 lambda: impute(results.selection.numbers, method=method, rng=0)[0].attrs,
                 method,
             )
-        make = partial(imputed_archive, results.selection, method, count, results.settings.seed)
-        download("Imputed data (zip of CSV files)", make, "imputed.zip", type="primary")
+    choices = method, count, results.settings.seed
+    offer_file(
+        results,
+        "Imputed data (zip of CSV files)",
+        partial(imputed_archive, results.selection, *choices),
+        "imputed.zip",
+        copies=count,
+        made_of=choices,
+        type="primary",
+    )
     understated = (
         "Only imputation with drawn parameters reflects the uncertainty of the estimates: pooled "
         "standard errors from these copies would be somewhat too small."

@@ -32,7 +32,7 @@ def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Ta
     context = Context(options, raw.rows, survey_metadata(names), cache(lambda: _uses_na(raw)))
     values, columns = {}, {}
     for j, (key, column) in enumerate(zip(names, raw.columns, strict=True)):
-        report("Reading the file", j / len(names))
+        report("Examining the columns", j / len(names))
         reader = ColumnReader(key, column, codes[key], context, first=j == 0)
         with np.errstate(over="ignore", invalid="ignore"):  # values near the largest float
             values[key], columns[key] = reader.read()

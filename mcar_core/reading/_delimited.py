@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
+from mcar_core._progress import report
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import Grid, RawTable, trimmed
 from mcar_core.reading._encoding import to_utf8
@@ -97,8 +98,9 @@ def _parse(text: bytes, separator: str, width: int) -> Grid:
         chunked, uneven = _even_rows(text, separator, width, _BLOCK_BYTES)
     except pa.ArrowInvalid:  # a row that is longer than a block
         chunked, uneven = _even_rows(text, separator, width, len(text) + 1)
-    columns = []
+    columns: list[pa.Array] = []
     while chunked:  # one at a time, so that each one's memory serves the next
+        report("Reading the cells", len(columns) / width)
         columns.append(trimmed(chunked.pop(0)).combine_chunks())
     if not uneven:
         return Grid(columns, widths=np.full(len(columns[0]), width))

@@ -9,10 +9,10 @@ import re
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 
+from mcar_core._progress import report
 from mcar_core.reading._limits import check_sheet
 
 _CHUNK = 1 << 22
@@ -38,11 +38,8 @@ class Survey:
 def survey_xlsx(content: bytes, sheet: str) -> Survey:
     """Survey one sheet of an xlsx file, and refuse it if it is too large."""
     survey = Survey()
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as archive,
-        archive.open(_part(archive, sheet)) as xml,
-    ):
-        for chunk in _whole_cells(xml):
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for chunk in _whole_cells(_chunks(archive, _part(archive, sheet))):
             if cells := _FILLED_CELL.findall(chunk):
                 letters, numbers = map(set, zip(*cells, strict=True))
                 survey.rows = max(survey.rows, *map(int, numbers))
@@ -64,9 +61,16 @@ def _part(archive: zipfile.ZipFile, sheet: str) -> str:
     return next(name for name in archive.namelist() if name.lower() == path.lower())
 
 
-def _whole_cells(xml: IO[bytes]) -> Iterator[bytes]:
+def _chunks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
+    with archive.open(part) as xml:
+        while chunk := xml.read(_CHUNK):
+            report("Checking the workbook", xml.tell() / archive.getinfo(part).file_size)
+            yield chunk
+
+
+def _whole_cells(chunks: Iterator[bytes]) -> Iterator[bytes]:
     rest = b""
-    while chunk := xml.read(_CHUNK):
+    for chunk in chunks:
         chunk = rest + chunk
         cut = chunk.rfind(b"c>") + 2 if b"c>" in chunk else max(len(chunk) - 1000, 0)
         yield chunk[:cut]
@@ -85,8 +89,10 @@ def check_ods(content: bytes) -> None:
     """Refuse an ods file whose sheets, which are all loaded at once, are too large."""
     parser = expat.ParserCreate()
     parser.StartElementHandler = _OdsExtent().visit
-    with zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open("content.xml") as xml:
-        parser.ParseFile(xml)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for chunk in _chunks(archive, "content.xml"):
+            parser.Parse(chunk)
+    parser.Parse(b"", True)
 
 
 class _OdsExtent:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from mcar_core._progress import report
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 from mcar_core.reading import _formats as formats
@@ -112,6 +113,7 @@ def _fill_merged(rows: list[list[Any]], ranges: list[Any]) -> int:
 def _grid(rows: list[list[Any]]) -> Grid:
     text, numbers = [], []
     for j in range(len(rows[0]) if rows else 0):
+        report("Reading the cells", j / len(rows[0]))
         cells = [row[j] for row in rows]
         stored = np.array([c if type(c) in (float, int) else np.nan for c in cells], dtype=float)
         words = strings(["" if type(c) in (float, int) else cell_text(c) for c in cells])

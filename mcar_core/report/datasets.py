@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from mcar_core._progress import as_part_of
 from mcar_core.estimation.imputation import imputed_frames
 from mcar_core.report.spreadsheets import csv_bytes, zip_bytes
 from mcar_core.selection import Selection
@@ -17,7 +18,9 @@ def imputed_archive(selection: Selection, method: str, imputations: int, seed: i
         for number, completed in enumerate(frames, start=1):
             frame = selection.everything
             frame[selection.variables] = completed
-            yield f"imputation-{number}.csv", csv_bytes(frame, index=False)
+            with as_part_of(f"Writing copy {number} of {imputations}", (number - 1) / imputations):
+                content = csv_bytes(frame, index=False)
+            yield f"imputation-{number}.csv", content
         notes = [f"Method: {completed.attrs['method']}. Seed: {seed}.", *completed.attrs["caveats"]]
         yield "about.txt", "\n".join([*notes, *selection.notes()]).encode()
 

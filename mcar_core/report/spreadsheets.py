@@ -11,25 +11,35 @@ import pandas as pd
 import xlsxwriter
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
+from mcar_core._progress import report
 from mcar_core.report.formatting import cell_text
 from mcar_core.report.tables import Titled
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _MOST_SHEET_ROWS = 1_048_575
+_CELLS_AT_ONCE = 200_000
 
 
 def csv_bytes(table: pd.DataFrame, *, index: bool = True) -> bytes:
     """Return a CSV file. Text that a spreadsheet would run starts with an apostrophe."""
     flat = table.reset_index(allow_duplicates=True) if index else table
-    columns = [
-        column
-        if is_numeric_dtype(column) or is_datetime64_any_dtype(column)
-        else column.astype(object).map(_inert, na_action="ignore")
-        for _, column in flat.items()
-    ]
+    columns = [_written(column) for _, column in flat.items()]
     names = [_inert(str(name)) for name in flat.columns]
-    return pd.concat(columns, axis=1).to_csv(index=False, header=names).encode("utf-8-sig")
+    frame, step = pd.concat(columns, axis=1), -(-_CELLS_AT_ONCE // len(names))
+    parts = [frame.head(0).to_csv(index=False, header=names).encode("utf-8-sig")]
+    for start in range(0, len(frame), step):
+        report("Writing the rows", start / len(frame))
+        parts.append(frame.iloc[start : start + step].to_csv(index=False, header=False).encode())
+    return b"".join(parts)
+
+
+def _written(column: pd.Series) -> pd.Series:
+    if is_datetime64_any_dtype(column):
+        return column.astype("str")  # all at once, so that every row gets the same format
+    if is_numeric_dtype(column):
+        return column
+    return column.astype(object).map(_inert, na_action="ignore")
 
 
 def _inert(value: object) -> object:

@@ -10,10 +10,12 @@ from mcar_core.patterns import name_group
 from pages._ui import glossary, session
 from pages._ui.dataset import Dataset
 from pages._ui.display import show_error
+from pages._ui.loading import show_loading
 from pages._ui.navigation import PAGES, link
 from pages._ui.results import Results
+from pages._ui.work import busy
 
-_INSIDE = "inside the shell"
+_INSIDE, _READING = "inside the shell", "Reading the file"
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 30" width="{0}">{1}</svg>'
 _MARK = """<path d="M0 4h10v10H0zM0 16h10v10H0zM12 16h10v10H12z" fill="#2f86c8"/>
 <path d="M12 4h10v10H12z" fill="#c8500a"/>"""
@@ -82,7 +84,9 @@ def _sidebar() -> None:
         st.button(
             "Forget my data", icon=":material/delete:", on_click=session.forget, width="stretch"
         )
-    with st.spinner("Reading the file"):
+    if workspace.cancelled == _READING:
+        show_loading()
+    with busy(_READING):
         lines = _status(workspace.dataset)
     for heading, text in lines.items():
         status.caption(heading)

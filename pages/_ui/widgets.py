@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from pages._ui.session import release_uploads, workspace
 
@@ -74,7 +75,8 @@ def uploader(label: str, receive: Callable[[str, bytes], None], *, key: str, **m
     key = f"{key} {workspace().uploads}"
 
     def changed() -> None:
-        if file := st.session_state.get(key):
+        # A click during a long reading sends the upload again, as a file that is already released.
+        if isinstance(file := st.session_state.get(key), UploadedFile):
             receive(file.name, file.getvalue())
             release_uploads()
 

@@ -22,7 +22,7 @@ def busy(task: str, *, on_request: bool = False) -> Iterator[None]:
     """
     current = workspace()
     if current.cancelled == task:
-        st.info(f"Cancelled: {task[0].lower()}{task[1:]}. Change the settings, or start again.")
+        st.info(f"Cancelled: {task[0].lower()}{task[1:]}. Change your choices, or start again.")
         st.button("Start again", on_click=_set_cancelled, args=[None], type="primary")
         st.stop()
     area = st.empty()

@@ -30,7 +30,7 @@ class Workspace:
         self.load(f"{name}.csv", example_bytes(name), EXAMPLES[name])
 
     def go_back(self) -> None:
-        self.dataset, self.previous = self.previous, self.dataset
+        self.dataset, self.previous, self.cancelled = self.previous, self.dataset, None
 
     def store(self, key: str) -> dict[str, Any]:
         """Return the dictionary that holds a widget's value."""

@@ -6,7 +6,7 @@ import pytest
 from mcar_core import missing_patterns
 from mcar_core.diagnosis import analysis
 from mcar_core.selection import Source
-from pages._ui import dataset, results
+from pages._ui import dataset, exports, results
 from tests.app.driving import App
 from tests.reference import FOLDER, load, mcar_data
 
@@ -162,3 +162,11 @@ def test_an_elimination_that_leaves_collinear_variables_can_be_undone():
     app.set("selectbox", "choose a group", int(missing_patterns(data).numbers[odd].iloc[0]))
     assert "collinear" in app.press("Eliminate group").text
     assert "collinear" not in app.press("Undo").text
+
+
+def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
+    monkeypatch.setattr(exports, "_QUICK_CELLS", 0)
+    app = App("example4").go("Report").tab("report", "Imputed data").press("Prepare: Imputed")
+    assert app.widget("download_button", "Ready: Imputed")
+    assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
+    assert not app.test.download_button

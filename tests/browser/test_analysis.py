@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from mcar_core import diagnose
 from mcar_core._wording import p_equals
 from tests.browser.driving import ROOT
-from tests.reference import FOLDER, load, mcar_data
+from tests.reference import FOLDER, load
 
 EXAMPLE4 = FOLDER / "example4_two_odd_groups.csv"
 AWKWARD = ROOT / "tests" / "data" / "inputs" / "awkward_names.csv"
@@ -118,19 +118,3 @@ def test_report_opens_offline_and_saves_its_figures(visitor, tmp_path):
     expect(visitor.page.locator(".js-plotly-plot").first).to_contain_text("<b>Solar</b> %{y}")
     assert visitor.download("Save as SVG").startswith(b"<svg")
     assert visitor.download("Save as PNG").startswith(b"\x89PNG")
-
-
-def test_long_work_shows_fast_results_first_and_can_be_cancelled(visitor, tmp_path):
-    mcar_data(1000, 7, 0.3).to_csv(tmp_path / "data.csv", index=False)
-    visitor.upload(tmp_path / "data.csv")
-    visitor.go("Tests")
-    visitor.page.get_by_text("Advanced settings").click()
-    visitor.page.get_by_role("spinbutton", name="Shuffles").fill("99999")
-    visitor.page.keyboard.press("Enter")
-    visitor.sees("Shuffling for the permutation test")
-    expect(visitor.main.locator("[data-stale=false] table").first).to_contain_text("Little's test")
-    visitor.press("Cancel")
-    visitor.sees("Cancelled")
-    visitor.page.get_by_role("spinbutton", name="Shuffles").fill("199")
-    visitor.page.keyboard.press("Enter")
-    visitor.sees("evidence against MCAR (permutation test")

@@ -17,6 +17,7 @@ from mcar_core.datasets import example_bytes
 from mcar_core.report.datasets import imputed_archive
 from mcar_core.report.files import FILES, plain_record, report_bytes
 from mcar_core.report.paragraph import paragraph
+from mcar_core.report.spreadsheets import csv_bytes
 from mcar_core.selection import Condition, Selection, Source
 from tests.report.records import NAMES, full_record
 
@@ -163,3 +164,12 @@ def test_pattern_column_finds_the_odd_cases_in_the_file(record):
 def test_report_says_which_test_could_not_run(options):
     files = ZipFile(io.BytesIO(report_bytes(example_record("airquality", **options), ".zip")))
     assert "could not run" in files.read("report.html").decode()
+
+
+def test_a_long_csv_file_has_every_row_once_and_one_date_format():
+    times = pd.Series(pd.Timestamp("2020-01-31"), range(150_000))
+    times.iloc[-2:] = pd.NaT, pd.Timestamp("2020-02-01 12:30")
+    lines = csv_bytes(times.rename("when").rename_axis("row").to_frame()).decode().splitlines()
+    assert lines[0] == "\ufeffrow,when"
+    assert lines[1:-2] == [f"{row},2020-01-31 00:00:00" for row in range(149_998)]
+    assert lines[-2:] == ["149998,", "149999,2020-02-01 12:30:00"]
