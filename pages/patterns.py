@@ -131,6 +131,11 @@ def _associations(results: Results) -> None:
         heat_map = plot_associations(associations, alpha, selected=(lacking, other))
         show_chart(heat_map, titled=False, on_click=select)
     st.text(describe_association(rows.loc[other]))
+    if rows.at[other, "pvalue"] < alpha <= rows.at[other, "adjusted"]:
+        st.caption(
+            f"Go by the adjusted p. Among {table['adjusted'].count():,} comparisons some get a "
+            "small p by chance, above all where a few cases happen to give the same answer."
+        )
     data = results.selection.rows
     chart = results.of_data(
         "distributions",

@@ -43,7 +43,7 @@ def plot_associations(
     )
     effects[y, x] = shown["effect"].fillna(0)
     text[y, x] = [
-        "n/t" if row.untestable else f"{row.effect:.2f}{'*' * (row.adjusted < alpha)}"
+        "n/t" if row.untestable else f"{row.effect:z.2f}{'*' * (row.adjusted < alpha)}"
         for row in shown.itertuples()
     ]
     grid = signed_grid(
@@ -97,7 +97,7 @@ def describe_association(row: pd.Series) -> str:
     if row["untestable"]:
         return f"{opening}: not testable, because {row['untestable']}."
     figures = (
-        f"d = {row['effect']:.2f}, Welch's t({row['df']:.1f}) = {row['statistic']:.2f}"
+        f"d = {row['effect']:z.2f}, Welch's t({row['df']:.1f}) = {row['statistic']:.2f}"
         if row["kind"] == "number"
         else f"V = {row['effect']:.2f}, chi-square({row['df']:.0f}) = {row['statistic']:.2f}"
     )

@@ -43,13 +43,13 @@ def _departures(profile: Profile, column: str, same: int, title: str, axis: str)
         base=same,
         orientation="h",
         marker_color=MAIN,
-        text=[f"{value:.2f}" for value in shown],
+        text=[f"{value:z.2f}" for value in shown],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="none",
     )
     figure = canvas(
-        30 * len(shown) + 110,
+        34 * len(shown) + 110,
         [bars],
         xaxis={"title": axis, "range": [-0.3 if same else -reach, same + reach]},
         yaxis=named_axis((label(name, 24, 2) for name in shown.index), downward=True),

@@ -106,7 +106,8 @@ def plot_power(curve: PowerCurve) -> Chart:
         shapes=[rule(curve.studies[0].alpha, "y", "α")],
         showlegend=True,
     )
-    return Chart("Power curves", figure, curve.table, "Bars are 95% Monte Carlo intervals.")
+    note = "Bars are 95% Monte Carlo intervals. On MCAR data, these are rates of false alarms."
+    return Chart("Power curves", figure, curve.table, note)
 
 
 def plot_quantiles(result: NullQuantiles, test: str) -> Chart:

@@ -52,11 +52,17 @@ def literal(text: object) -> str:
 
 def label(text: object, width: int = 40, lines: int = 1) -> str:
     """Escape text for an axis; one too long for its lines loses its middle, not its ends."""
-    text = " ".join(str(text).split())
-    if len(text) > (room := width * lines):
-        start, end = text[: room // 2], text[-(room - room // 2 - 1) :]
-        text = f"{start.rpartition(' ')[0] or start}…{end.partition(' ')[2] or end}"
-    return "<br>".join(map(literal, textwrap.wrap(text, width)))
+    text, room = " ".join(str(text).split()), width * lines
+    while len(wrapped := textwrap.wrap(_shortened(text, room), width)) > lines:
+        room -= 1
+    return "<br>".join(map(literal, wrapped))
+
+
+def _shortened(text: str, room: int) -> str:
+    if len(text) <= room:
+        return text
+    start, end = text[: room // 2], text[-(room - room // 2 - 1) :]
+    return f"{start.rpartition(' ')[0] or start}…{end.partition(' ')[2] or end}"
 
 
 def slant(labels: Sequence[str], room: int) -> tuple[int, int]:
@@ -75,6 +81,7 @@ def named_axis(labels: Iterable[str], *, downward: bool = False, **options: Any)
         "ticktext": labels,
         "range": ends[::-1] if downward else ends,
         "showgrid": False,
+        "ticklabeloverflow": "allow",
     } | options
 
 

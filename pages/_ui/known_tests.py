@@ -6,7 +6,7 @@ import streamlit as st
 
 import mcar_core as mcar
 from mcar_core import DataError
-from mcar_core._result import ChiSquareResult
+from mcar_core._result import ChiSquareResult, Result
 from mcar_core._wording import listed, p_equals
 from mcar_core.figures.profile import plot_variances
 from mcar_core.methods.monotone import two_step_blocks
@@ -70,7 +70,7 @@ def show_variance_tests(results: Results, groups: Grouping) -> None:
         published = result.published_critical_value
         st.text(
             f"{name}: statistic {number_text(result.statistic)}, {p_equals(result.pvalue)} "
-            f"({result.reference}). "
+            f"({result.reference}), before adjustment. "
             f"Critical value at {settings.alpha:g}: {number_text(result.critical_value)}"
             + (f"; by the paper's formula, {number_text(published)}." if published else ".")
         )
@@ -140,8 +140,7 @@ def show_distribution_tests(results: Results, groups: Grouping) -> None:
         except DataError as error:
             show_error(DataError(str(error)))
         else:
-            found = "Evidence" if test.pvalue < results.settings.alpha else "No evidence"
-            st.info(f"**{found} that the distributions differ.** {literal(test)}")
+            _answer(test, test.pvalue < results.settings.alpha, "that the distributions differ")
             show_table(
                 "Anderson-Darling shares", test.by_group.rename_axis("Group").to_frame("Share of T")
             )
@@ -172,7 +171,9 @@ def show_uniformity(results: Results) -> None:
         ),
         name,
     )
-    st.info(
-        f"**{'Evidence' if test.pvalue < s.alpha else 'No evidence'} against an even spread.** "
-        f"{literal(test)}"
-    )
+    _answer(test, test.pvalue < s.alpha, "against an even spread")
+
+
+def _answer(test: Result, found: bool, claim: str) -> None:
+    st.info(f"**{'Evidence' if found else 'No evidence'} {claim}.** {literal(test._summary()[0])}.")
+    show_notes(test.caveats)

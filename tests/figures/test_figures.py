@@ -64,3 +64,4 @@ def test_figures_of_large_data_stay_light_and_say_what_is_hidden(n, p):
 def test_labels_are_escaped_and_keep_both_ends():
     assert label("<b>$a$ %{y}") == "&lt;b&gt;&#36;a&#36; &#37;{y}"
     assert label("Q1 How satisfied are you with your pay", 20) == "Q1 How…your pay"
+    assert label("Q1. I feel that my workplace supports learning", 24, 2).count("<br>") == 1
