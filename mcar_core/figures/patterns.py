@@ -84,10 +84,11 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
     figure = canvas(
         24 * len(table) + 70 + depth,
         [grid, bars, *_key()],
-        xaxis=named_axis(names, domain=[0, 0.68], tickangle=angle),
+        xaxis=named_axis(names, domain=[0, 0.68], tickangle=angle, side="top"),
         xaxis2={"domain": [0.7, 1], "range": [0, table["n"].max() * 1.6], "visible": False},
         yaxis=named_axis(map(str, table.index), downward=True, title="Pattern"),
         showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
     )
     note = "Each row is a pattern: × marks what its cases lack, and the bar counts them."
     note += hidden_note(len(table), len(patterns.sizes), "largest patterns")

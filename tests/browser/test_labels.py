@@ -13,7 +13,8 @@ FAULTS = """figures => figures.flatMap(figure => {
             const text = ticks[i].textContent;
             if (!named) return;
             if (!box.width || ticks[i].style.opacity === "0") faults.push(`hidden: ${text}`);
-            if (box.left < frame.left - 1 || box.bottom > frame.bottom + 1)
+            if (box.left < frame.left - 1 || box.right > frame.right + 1
+                || box.top < frame.top - 1 || box.bottom > frame.bottom + 1)
                 faults.push(`cut off: ${text}`);
             if (side === "y" && i && box.top < boxes[i - 1].bottom - 3)
                 faults.push(`overlaps: ${text}`);
