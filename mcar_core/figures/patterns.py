@@ -88,8 +88,8 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
         xaxis2={"domain": [0.7, 1], "range": [0, table["n"].max() * 1.6], "visible": False},
         yaxis=named_axis(map(str, table.index), downward=True, title="Pattern"),
         showlegend=True,
-        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemclick": False},
     )
+    figure.update_layout(legend={"y": 0, "yanchor": "top"})  # the names take its usual place
     note = "Each row is a pattern: × marks what its cases lack, and the bar counts them."
     note += hidden_note(len(table), len(patterns.sizes), "largest patterns")
     note += hidden_note(len(columns), len(patterns.names), "variables that they lack most")
