@@ -1,0 +1,58 @@
+"""Programs and scripts written against a release keep working. See data/released/README.md."""
+
+import json
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+from mcar_core.cli import main
+from tests.reference import FOLDER
+from tests.released import surface
+
+RELEASED = Path(__file__).parents[1] / "data" / "released"
+SURFACE = json.loads((RELEASED / "surface.json").read_text(encoding="utf-8"))
+OUTPUTS = json.loads((RELEASED / "outputs.json").read_text(encoding="utf-8"))
+PUBLISHED = ("little", "hawkins", "nonparametric")
+
+
+@pytest.mark.parametrize("name", SURFACE["names"])
+def test_a_public_name_takes_the_same_calls(name):
+    then, now = SURFACE["names"][name], surface.names()[name]
+    assert set(then.get("attributes", ())) <= set(now.get("attributes", ()))
+    old, new = then.get("parameters", {}), now.get("parameters", {})
+    assert {key: new.get(key) for key in old} == old
+    by_position = [key for key in old if old[key][0].startswith("POSITIONAL")]
+    assert list(new)[: len(by_position)] == by_position
+    assert not [key for key in new.keys() - old if new[key][1] == "required"]
+
+
+@pytest.mark.parametrize("part", ["results", "flags"])
+def test_attributes_and_flags_are_only_added_to(part):
+    now = getattr(surface, part)()
+    lost = {kind: set(then) - set(now[kind]) for kind, then in SURFACE[part].items()}
+    assert not any(lost.values()), lost
+
+
+@pytest.mark.parametrize("file", OUTPUTS)
+def test_json_keeps_its_keys_and_the_published_tests_their_numbers(file, capsys):
+    assert main(["test", str(Path(__file__).parents[2] / file), "--json"]) == 0
+    then, now = OUTPUTS[file], json.loads(capsys.readouterr().out)
+    assert {key: type(now[key]) for key in then} == {key: type(then[key]) for key in then}
+    assert then["permutation"].keys() <= now["permutation"].keys()
+    for key in ("format_version", "columns", "seed", "verdict"):
+        assert now[key] == then[key]
+    for test in PUBLISHED:
+        assert {key: now[test][key] for key in then[test]} == pytest.approx(then[test], rel=1e-6)
+
+
+def test_an_exported_script_still_runs(monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["analysis.py", str(FOLDER / "airquality.csv")])
+    (step,) = runpy.run_path(str(RELEASED / "analysis.py"))["steps"]
+    then = OUTPUTS["tests/data/reference/airquality.csv"]
+    assert step.verdict.outcome == then["verdict"]
+    assert step.little.statistic == pytest.approx(then["little"]["statistic"], rel=1e-6)
+    assert step.jamshidian_jalal.hawkins.pvalue == pytest.approx(
+        then["hawkins"]["pvalue"], rel=1e-6
+    )
