@@ -12,19 +12,19 @@ from mcar_core.diagnosis.false_alarms import false_alarm_check
 from mcar_core.errors import DataError
 from mcar_core.estimation.estimates import ml_estimates
 from mcar_core.estimation.imputation import impute
-from mcar_core.methods.anderson_darling import anderson_darling_test
-from mcar_core.methods.box_m import box_m_test
-from mcar_core.methods.homoscedasticity import homoscedasticity_test
-from mcar_core.methods.jamshidian_jalal import jamshidian_jalal_test
-from mcar_core.methods.kim_bentler import kim_bentler_test
-from mcar_core.methods.little import little_test
-from mcar_core.methods.monotone import monotone_covariance_test
-from mcar_core.methods.neyman import neyman_test
-from mcar_core.methods.permutation import permutation_test
-from mcar_core.methods.variance import variance_test
-from mcar_core.methods.variance_table import variance_table
-from mcar_core.patterns import missing_patterns
+from mcar_core.methods.known_groups.box_m import box_m_test
+from mcar_core.methods.known_groups.homoscedasticity import homoscedasticity_test
+from mcar_core.methods.known_groups.monotone import monotone_covariance_test
+from mcar_core.methods.known_groups.variance import variance_test
+from mcar_core.methods.known_groups.variance_table import variance_table
+from mcar_core.methods.mcar.jamshidian_jalal import jamshidian_jalal_test
+from mcar_core.methods.mcar.kim_bentler import kim_bentler_test
+from mcar_core.methods.mcar.little import little_test
+from mcar_core.methods.mcar.permutation import permutation_test
+from mcar_core.methods.parts.anderson_darling import anderson_darling_test
+from mcar_core.methods.parts.neyman import neyman_test
 from mcar_core.reading import ReadOptions, read_table
+from mcar_core.study.patterns import missing_patterns
 
 __all__ = [
     "DataError",

@@ -10,14 +10,14 @@ from pathlib import Path
 from mcar_core import launcher
 from mcar_core._progress import listening, on_terminal
 from mcar_core._version import __version__
-from mcar_core.cases import MIN_GROUP_SIZE
 from mcar_core.diagnosis.analysis import DEFAULT_SEED
 from mcar_core.diagnosis.diagnose import Diagnosis, diagnose
 from mcar_core.errors import DataError
 from mcar_core.reading import Table, read_table
 from mcar_core.report.summary import json_summary, text_summary
-from mcar_core.selection import Selection, Source
 from mcar_core.simulation import command as simulation
+from mcar_core.study.cases import MIN_GROUP_SIZE
+from mcar_core.study.selection import Selection, Source
 
 _UNUSABLE, _INTERRUPTED = 2, 130
 

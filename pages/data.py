@@ -6,17 +6,17 @@ from mcar_core import DataError
 from mcar_core.estimation.em import check_not_collinear
 from mcar_core.reading import Table
 from pages._ui import shell
-from pages._ui.case_filter import show_filter
-from pages._ui.columns import show_columns, show_tokens
-from pages._ui.dataset import Dataset
-from pages._ui.display import literal, show_error, show_notes
-from pages._ui.file_layout import show_layout
-from pages._ui.loading import show_loading
-from pages._ui.navigation import heading, link, next_page
-from pages._ui.offers import show_offers
-from pages._ui.session import workspace
-from pages._ui.widgets import bound
-from pages._ui.work import busy
+from pages._ui.data.case_filter import show_filter
+from pages._ui.data.columns import show_columns, show_tokens
+from pages._ui.data.file_layout import show_layout
+from pages._ui.data.loading import show_loading
+from pages._ui.data.remedies import show_offers
+from pages._ui.kit.display import literal, show_error, show_notes
+from pages._ui.kit.navigation import heading, link, next_page
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import bound
+from pages._ui.state.dataset import Dataset
+from pages._ui.state.session import workspace
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 200
 

@@ -8,17 +8,17 @@ from mcar_core._wording import counted, p_equals
 from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.elimination import eliminate_from
 from mcar_core.diagnosis.trail import trail_table
-from mcar_core.patterns import describe_pattern
+from mcar_core.study.patterns import describe_pattern
 from pages._ui import shell
-from pages._ui.comparison import show_comparison
-from pages._ui.display import literal, show_error, show_notes
-from pages._ui.explorer import Explorer
-from pages._ui.false_alarms import check_button
-from pages._ui.navigation import heading, link, next_page
-from pages._ui.results import Results
-from pages._ui.settings import show_settings
-from pages._ui.verdict import show_verdict
-from pages._ui.work import busy
+from pages._ui.groups.comparison import show_comparison
+from pages._ui.groups.explorer import Explorer
+from pages._ui.kit.display import literal, show_error, show_notes
+from pages._ui.kit.navigation import heading, link, next_page
+from pages._ui.kit.progress import busy
+from pages._ui.state.results import Results
+from pages._ui.tests.false_alarms import check_button
+from pages._ui.tests.settings import show_settings
+from pages._ui.tests.verdict import show_verdict
 
 
 def render() -> None:

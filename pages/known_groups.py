@@ -8,16 +8,17 @@ from mcar_core._wording import listed, p_equals
 from mcar_core.diagnosis.profile import share_a_mean
 from mcar_core.diagnosis.trail import trail_table
 from mcar_core.report.tables import results_table
-from pages._ui import known_tests, shell
-from pages._ui.comparison import show_comparison
-from pages._ui.display import literal, show_error, show_notes, show_table
-from pages._ui.explorer import Explorer
-from pages._ui.grouping import Grouping, groupings
-from pages._ui.navigation import heading, next_page
-from pages._ui.results import Results
-from pages._ui.settings import show_settings
-from pages._ui.widgets import pick, tabs
-from pages._ui.work import busy
+from pages._ui import shell
+from pages._ui.groups.comparison import show_comparison
+from pages._ui.groups.explorer import Explorer
+from pages._ui.kit.display import literal, show_error, show_notes, show_table
+from pages._ui.kit.navigation import heading, next_page
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import pick, tabs
+from pages._ui.known_groups import tests as known_tests
+from pages._ui.known_groups.grouping import Grouping, groupings
+from pages._ui.state.results import Results
+from pages._ui.tests.settings import show_settings
 
 
 def render() -> None:

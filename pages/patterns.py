@@ -12,12 +12,12 @@ from mcar_core.figures.associations import (
 )
 from mcar_core.report.tables import headed
 from pages._ui import shell
-from pages._ui.display import literal, show_chart, show_notes, show_table
-from pages._ui.navigation import heading, link, next_page
-from pages._ui.results import Results
-from pages._ui.settings import smallest_group
-from pages._ui.widgets import kept, pick, tabs
-from pages._ui.work import busy
+from pages._ui.kit.display import literal, show_chart, show_notes, show_table
+from pages._ui.kit.navigation import heading, link, next_page
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import kept, pick, tabs
+from pages._ui.state.results import Results
+from pages._ui.tests.settings import smallest_group
 
 
 def render() -> None:

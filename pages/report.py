@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mcar_core import impute
-from mcar_core.diagnosis.further import FurtherResult
+from mcar_core.diagnosis.optional_tests import FurtherResult
 from mcar_core.diagnosis.trail import Trail
 from mcar_core.report.charts import report_charts
 from mcar_core.report.datasets import imputed_archive
@@ -14,15 +14,15 @@ from mcar_core.report.html import html_figures
 from mcar_core.report.paragraph import paragraph, paragraph_runs
 from mcar_core.report.record import Record
 from pages._ui import shell
-from pages._ui.display import literal, show_notes
-from pages._ui.exports import offer_file
-from pages._ui.further import chosen_further
-from pages._ui.navigation import heading, link
-from pages._ui.results import Results
-from pages._ui.settings import IMPUTATION_HELP, IMPUTATION_METHODS
-from pages._ui.verdict import show_verdict
-from pages._ui.widgets import number, pick, tabs
-from pages._ui.work import busy
+from pages._ui.kit.display import literal, show_notes
+from pages._ui.kit.large_downloads import offer_file
+from pages._ui.kit.navigation import heading, link
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import number, pick, tabs
+from pages._ui.state.results import Results
+from pages._ui.tests.optional_tests import chosen_further
+from pages._ui.tests.settings import IMPUTATION_HELP, IMPUTATION_METHODS
+from pages._ui.tests.verdict import show_verdict
 
 _OFFERS = {
     "report.html": ("Full report (HTML)", "Everything in one file that opens offline and prints."),

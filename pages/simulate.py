@@ -5,13 +5,13 @@ import streamlit as st
 from mcar_core.figures.simulations import plot_hidden
 from mcar_core.simulation import simulate
 from pages._ui import shell
-from pages._ui.designs import choose_design, send_button
-from pages._ui.display import show_chart, show_notes
-from pages._ui.lessons import show_lessons
-from pages._ui.navigation import heading
-from pages._ui.session import workspace
-from pages._ui.studies import show_quantiles, show_study
-from pages._ui.widgets import number, pick, tabs
+from pages._ui.kit.display import show_chart, show_notes
+from pages._ui.kit.navigation import heading
+from pages._ui.kit.widgets import number, pick, tabs
+from pages._ui.simulate.designs import choose_design, send_button
+from pages._ui.simulate.lessons import show_lessons
+from pages._ui.simulate.studies import show_quantiles, show_study
+from pages._ui.state.session import workspace
 
 _PREVIEW_ROWS = 100
 

@@ -7,21 +7,22 @@ import streamlit as st
 from mcar_core import DataError
 from mcar_core._wording import p_equals
 from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
-from mcar_core.diagnosis.further import FurtherResult
+from mcar_core.diagnosis.optional_tests import FurtherResult
 from mcar_core.figures.boxplots import plot_pvalues
 from mcar_core.figures.flowchart import plot_flowchart
 from mcar_core.report import tables
 from mcar_core.report.record import INDEPENDENCE, NOT_PEER_REVIEWED
-from pages._ui import further, shell
-from pages._ui.display import bullets, literal, show_chart, show_error, show_notes, show_table
-from pages._ui.estimates import show_estimates
-from pages._ui.false_alarms import show_false_alarms
-from pages._ui.navigation import heading, next_page
-from pages._ui.results import Results
-from pages._ui.settings import show_settings
-from pages._ui.verdict import show_verdict
-from pages._ui.widgets import tabs
-from pages._ui.work import busy
+from pages._ui import shell
+from pages._ui.kit.display import bullets, literal, show_chart, show_error, show_notes, show_table
+from pages._ui.kit.navigation import heading, next_page
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import tabs
+from pages._ui.state.results import Results
+from pages._ui.tests import optional_tests
+from pages._ui.tests.estimates import show_estimates
+from pages._ui.tests.false_alarms import show_false_alarms
+from pages._ui.tests.settings import show_settings
+from pages._ui.tests.verdict import show_verdict
 
 
 def render() -> None:
@@ -77,17 +78,17 @@ def _diagnose(results: Results, early: Any) -> Diagnosis:
 def _results(results: Results, diagnosis: Diagnosis) -> None:
     dataset, little = results.dataset, diagnosis.little
     st.header("The tests", anchor=False)
-    further.show_choice(dataset)
+    optional_tests.show_choice(dataset)
     with busy("Running the further tests"):
         more = {
             name: results.further(test, results.trail.excluded)
-            for name, test in further.chosen_further(dataset).items()
+            for name, test in optional_tests.chosen_further(dataset).items()
         }
     ran = [test for test in more.values() if isinstance(test, FurtherResult)]
     chosen = {
         "permutation": True,
-        "little": further.is_chosen(dataset, "little"),
-        "jamshidian_jalal": further.is_chosen(dataset, "pair"),
+        "little": optional_tests.is_chosen(dataset, "little"),
+        "jamshidian_jalal": optional_tests.is_chosen(dataset, "pair"),
     }
     shown = [getattr(diagnosis, test) for test in chosen if chosen[test]]
     show_table(
@@ -98,7 +99,7 @@ def _results(results: Results, diagnosis: Diagnosis) -> None:
             st.info(literal(f"{TEST_NAMES[test]} could not run. {error}"))
     for name, failure in more.items():
         if isinstance(failure, DataError):
-            further.show_failure(dataset, name, failure)
+            optional_tests.show_failure(dataset, name, failure)
     notes = [
         *diagnosis.caveats,
         *(f"{test.result.name}: {note}" for test in ran for note in test.caveats),

@@ -10,8 +10,8 @@ import pytest
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     {"errors", "_checks", "_progress", "_rates", "_result", "_types", "_version", "_wording"},
-    {"reading", "patterns", "datasets"},
-    {"cases", "selection"},
+    {"reading", "datasets"},
+    {"study"},
     {"estimation"},
     {"methods"},
     {"diagnosis", "simulation"},

@@ -9,15 +9,15 @@ import pandas as pd
 
 from mcar_core._checks import check_alpha, check_count
 from mcar_core._wording import counted
-from mcar_core.cases import MIN_GROUP_SIZE, Cases
 from mcar_core.errors import CollinearError, DataError
 from mcar_core.estimation import em
 from mcar_core.estimation.regression import Regression
-from mcar_core.methods.hawkins import Comparison, HomoscedasticityResult
-from mcar_core.methods.jamshidian_jalal import IMPUTATIONS, jamshidian_jalal_of
-from mcar_core.methods.little import LittleResult, little_of
-from mcar_core.methods.neyman import CHI2_MIN_SIZE, NULL_DRAWS
-from mcar_core.methods.permutation import SHUFFLES, PermutationResult, permutation_of
+from mcar_core.methods.mcar.jamshidian_jalal import IMPUTATIONS, jamshidian_jalal_of
+from mcar_core.methods.mcar.little import LittleResult, little_of
+from mcar_core.methods.mcar.permutation import SHUFFLES, PermutationResult, permutation_of
+from mcar_core.methods.parts.hawkins import Comparison, HomoscedasticityResult
+from mcar_core.methods.parts.neyman import CHI2_MIN_SIZE, NULL_DRAWS
+from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
 
 DEFAULT_SEED = 1
 _IMPUTED_CELLS = 50_000_000  # by default, large data get only as many imputations as fill this

@@ -13,7 +13,7 @@ from mcar_core._result import Result
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, p_equals
 from mcar_core.errors import DataError
-from mcar_core.methods._pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
+from mcar_core.methods.parts.pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
 
 _FIGURES = ["effect", "statistic", "df", "pvalue", "cautious"]
 _FEWEST = 5

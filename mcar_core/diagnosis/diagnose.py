@@ -8,13 +8,13 @@ import numpy as np
 
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
-from mcar_core.cases import MIN_GROUP_SIZE, Cases
 from mcar_core.diagnosis.analysis import Analysis, Settings
 from mcar_core.diagnosis.verdict import Verdict, reach_verdict
 from mcar_core.errors import DataError
-from mcar_core.methods.hawkins import HomoscedasticityResult
-from mcar_core.methods.little import LittleResult
-from mcar_core.methods.permutation import PermutationResult
+from mcar_core.methods.mcar.little import LittleResult
+from mcar_core.methods.mcar.permutation import PermutationResult
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
+from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
 
 TEST_NAMES = {
     "permutation": "Permutation test",

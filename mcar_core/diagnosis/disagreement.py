@@ -3,10 +3,10 @@
 import numpy as np
 
 from mcar_core._wording import listed, p_equals
-from mcar_core.cases import MIN_GROUP_SIZE, Cases
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.errors import DataError
-from mcar_core.methods.permutation import PermutationResult
+from mcar_core.methods.mcar.permutation import PermutationResult
+from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
 
 _SAMPLE = 5000
 _COARSE = "take only a few values"

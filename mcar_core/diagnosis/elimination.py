@@ -7,14 +7,14 @@ from mcar_core import _progress
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, p_equals
-from mcar_core.cases import MIN_GROUP_SIZE, Cases
 from mcar_core.diagnosis.analysis import Analysis, Settings
 from mcar_core.diagnosis.diagnose import as_seed
 from mcar_core.diagnosis.verdict import standing_out
 from mcar_core.errors import DataError
 from mcar_core.estimation.em import check_not_collinear
-from mcar_core.methods.permutation import PermutationResult
-from mcar_core.patterns import name_group
+from mcar_core.methods.mcar.permutation import PermutationResult
+from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
+from mcar_core.study.patterns import name_group
 
 EXPLORATORY = (
     "Elimination is exploration, not confirmation: the groups are chosen by looking at the data, "

@@ -14,11 +14,11 @@ from mcar_core._rates import rate_text, rejection_rate
 from mcar_core._result import Result
 from mcar_core._types import Array, Data, Seed
 from mcar_core._wording import counted, percent
-from mcar_core.cases import Cases
 from mcar_core.diagnosis.analysis import Analysis, Settings
 from mcar_core.diagnosis.diagnose import as_seed
 from mcar_core.errors import CollinearError, DataError
-from mcar_core.methods.permutation.scores import complete, match_margins, scored
+from mcar_core.methods.mcar.permutation.scores import complete, match_margins, scored
+from mcar_core.study.cases import Cases
 
 RUNS = 200
 _IMPUTATIONS = 20  # per run: their median is about as steady as that of a hundred

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mcar_core.patterns import Patterns
+from mcar_core.study.patterns import Patterns
 
 
 @dataclass(frozen=True, eq=False)

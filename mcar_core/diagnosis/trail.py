@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.methods.hawkins import HomoscedasticityResult
-from mcar_core.patterns import name_group
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
+from mcar_core.study.patterns import name_group
 
 
 @dataclass

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 
 from mcar_core._wording import counted, listed, p_equals, percent
-from mcar_core.cases import Cases
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.disagreement import disagreements
 from mcar_core.errors import DataError
-from mcar_core.methods.permutation import PermutationResult
-from mcar_core.patterns import name_group
+from mcar_core.methods.mcar.permutation import PermutationResult
+from mcar_core.study.cases import Cases
+from mcar_core.study.patterns import name_group
 
 AGAINST, NO_EVIDENCE, UNTESTED = (
     "evidence against MCAR",

@@ -8,7 +8,7 @@ import numpy as np
 
 from mcar_core._types import Array
 from mcar_core.estimation.holes import Holes, find_holes
-from mcar_core.patterns import Patterns
+from mcar_core.study.patterns import Patterns
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from mcar_core import _progress
 from mcar_core._checks import check_count
 from mcar_core._types import Array
 from mcar_core._wording import counted, listed
-from mcar_core.cases import Cases
 from mcar_core.errors import CollinearError, DataError
 from mcar_core.estimation.condensed import Condensed
-from mcar_core.patterns import Patterns
+from mcar_core.study.cases import Cases
+from mcar_core.study.patterns import Patterns
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 2000

@@ -8,10 +8,10 @@ import pandas as pd
 from mcar_core._result import Result
 from mcar_core._types import Data
 from mcar_core._wording import counted
-from mcar_core.cases import Cases
 from mcar_core.estimation import em
 from mcar_core.estimation.information import parameter_covariance, symmetric
 from mcar_core.estimation.regression import Covariates, Regression, split_covariates
+from mcar_core.study.cases import Cases
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

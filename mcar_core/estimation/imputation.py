@@ -8,9 +8,9 @@ import pandas as pd
 from mcar_core import _progress
 from mcar_core._checks import as_frame, check_count
 from mcar_core._types import Data, Seed
-from mcar_core.cases import Cases
 from mcar_core.estimation.imputers import choose_imputer, draw_in_batches
 from mcar_core.estimation.regression import Regression
+from mcar_core.study.cases import Cases
 
 
 def impute(

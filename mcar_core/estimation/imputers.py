@@ -12,12 +12,12 @@ import numpy as np
 
 from mcar_core._checks import check_choice
 from mcar_core._types import Array
-from mcar_core.cases import Cases
 from mcar_core.errors import DataError
 from mcar_core.estimation import em
 from mcar_core.estimation.holes import Holes, find_holes
 from mcar_core.estimation.information import parameter_covariance, symmetric
 from mcar_core.estimation.regression import Regression
+from mcar_core.study.cases import Cases
 
 METHODS = ("distribution-free", "normal", "normal-draw")
 _CELLS_AT_ONCE = 250_000  # small enough for the processor's cache

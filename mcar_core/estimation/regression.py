@@ -10,10 +10,10 @@ import pandas as pd
 from mcar_core._checks import as_frame, as_numbers, check_columns, holds_numbers
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, listed
-from mcar_core.cases import Cases
 from mcar_core.errors import CollinearError, DataError
 from mcar_core.estimation import em
 from mcar_core.estimation.condensed import Condensed
+from mcar_core.study.cases import Cases
 
 Covariates: TypeAlias = str | Iterable[Hashable] | None
 CONSTANT = "(constant)"

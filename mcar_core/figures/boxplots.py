@@ -24,8 +24,8 @@ from mcar_core.figures.theme import (
     rule,
     slant,
 )
-from mcar_core.methods.hawkins import HomoscedasticityResult, ImputedTest
-from mcar_core.patterns import name_group
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
+from mcar_core.study.patterns import name_group
 
 GROUPS_PER_PAGE = 30
 _MOST_STEPS, _STEPS_PER_ROW = 9, 3

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mcar_core._wording import p_equals
 from mcar_core.figures.theme import CLEAR, MAIN, NEUTRAL, Chart, canvas, literal
-from mcar_core.methods.hawkins import HomoscedasticityResult
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 
 _HALF_WIDTH, _HALF_HEIGHT = 0.36, 0.3
 _PLACES = {

@@ -22,7 +22,7 @@ from mcar_core.figures.theme import (
     named_axis,
     slant,
 )
-from mcar_core.patterns import Patterns, describe_pattern
+from mcar_core.study.patterns import Patterns, describe_pattern
 
 _MOST_PATTERNS, _MOST_VARIABLES, _MOST_BINS = 20, 40, 500
 _MOST_LISTED = 10_000

@@ -16,7 +16,7 @@ from mcar_core.figures.theme import (
     signed_grid,
     slant,
 )
-from mcar_core.methods.variance import VarianceResult
+from mcar_core.methods.known_groups.variance import VarianceResult
 
 _MOST_VARIABLES, _MOST_CORRELATED, _MOST_GROUPS = 15, 8, 40
 

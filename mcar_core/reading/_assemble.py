@@ -13,13 +13,13 @@ from mcar_core._progress import report
 from mcar_core._wording import listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import Caution, RawColumn, RawTable, among, quoted, spread
-from mcar_core.reading._columns import ColumnReader, Context
-from mcar_core.reading._missing import Codes, MissingCodes
-from mcar_core.reading._notes import column_notes, totals_note
-from mcar_core.reading._numbers import MARK_NAMES, guess_decimal, looks_like_number
 from mcar_core.reading._options import ReadOptions
-from mcar_core.reading._selection import survey_metadata
 from mcar_core.reading._table import Table, unknown_columns
+from mcar_core.reading.columns.identifiers import survey_metadata
+from mcar_core.reading.columns.missing import Codes, MissingCodes
+from mcar_core.reading.columns.notes import column_notes, totals_note
+from mcar_core.reading.columns.numbers import MARK_NAMES, guess_decimal, looks_like_number
+from mcar_core.reading.columns.reader import ColumnReader, Context
 
 
 def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Table:

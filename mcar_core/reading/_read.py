@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from pathlib import Path, PurePath
 
 from mcar_core.errors import DataError
-from mcar_core.reading import _formats as formats
 from mcar_core.reading._assemble import assemble
 from mcar_core.reading._cells import RawTable
-from mcar_core.reading._delimited import read_delimited
-from mcar_core.reading._frames import read_parquet
 from mcar_core.reading._limits import TooLargeError, check_bytes
-from mcar_core.reading._missing import MissingCodes
 from mcar_core.reading._options import ReadOptions
-from mcar_core.reading._packages import read_package
-from mcar_core.reading._r import read_r
-from mcar_core.reading._spreadsheets import read_spreadsheet
 from mcar_core.reading._table import Table
+from mcar_core.reading.columns.missing import MissingCodes
+from mcar_core.reading.formats import detection as formats
+from mcar_core.reading.formats.delimited import read_delimited
+from mcar_core.reading.formats.frames import read_parquet
+from mcar_core.reading.formats.r_data import read_r
+from mcar_core.reading.formats.spreadsheets import read_spreadsheet
+from mcar_core.reading.formats.spss_stata_sas import read_package
 
 
 def read_table(

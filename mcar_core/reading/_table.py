@@ -11,9 +11,9 @@ from mcar_core._checks import holds_numbers
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import quoted
-from mcar_core.reading._missing import means_no_answer
 from mcar_core.reading._options import DATE, ORDERED, ReadOptions
-from mcar_core.reading._scales import scale_order
+from mcar_core.reading.columns.missing import means_no_answer
+from mcar_core.reading.columns.scales import scale_order
 
 
 class StrayValue(NamedTuple):

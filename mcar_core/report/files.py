@@ -13,7 +13,7 @@ from mcar_core.report.script import script, script_archive
 from mcar_core.report.spreadsheets import csv_archive, csv_bytes, xlsx_bytes, zip_bytes
 from mcar_core.report.tables import all_tables
 from mcar_core.report.word import word_report
-from mcar_core.selection import Selection, Source
+from mcar_core.study.selection import Selection, Source
 
 EXPORTED_IMPUTATIONS = 5
 

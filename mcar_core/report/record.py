@@ -11,10 +11,10 @@ from mcar_core.diagnosis.associations import Associations
 from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.elimination import EXPLORATORY
 from mcar_core.diagnosis.false_alarms import FalseAlarms
-from mcar_core.diagnosis.further import FurtherResult
+from mcar_core.diagnosis.optional_tests import FurtherResult
 from mcar_core.diagnosis.overview import Overview
 from mcar_core.diagnosis.trail import Trail
-from mcar_core.selection import Selection, Source
+from mcar_core.study.selection import Selection, Source
 
 REFERENCES = (
     "Hawkins, D. M. (1981). A new test for multivariate normality and homoscedasticity. "

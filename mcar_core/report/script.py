@@ -7,7 +7,7 @@ from dataclasses import asdict
 from mcar_core._version import __version__
 from mcar_core.report.record import Record
 from mcar_core.report.spreadsheets import zip_bytes
-from mcar_core.selection import Condition, Source
+from mcar_core.study.selection import Condition, Source
 
 _OPENING = f'''"""Repeats an analysis made with MCAR Lab {__version__}.
 

@@ -5,8 +5,8 @@ import textwrap
 from typing import Any
 
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.methods.hawkins import ImputedTest
-from mcar_core.selection import Selection
+from mcar_core.methods.parts.hawkins import ImputedTest
+from mcar_core.study.selection import Selection
 
 FORMAT_VERSION = 1
 

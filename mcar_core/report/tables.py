@@ -10,8 +10,8 @@ from mcar_core._result import ChiSquareResult
 from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.trail import trail_table
 from mcar_core.estimation.estimates import Estimates
-from mcar_core.methods.hawkins import HomoscedasticityResult, ImputedTest
-from mcar_core.methods.permutation import PermutationResult
+from mcar_core.methods.mcar.permutation import PermutationResult
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
 from mcar_core.report.formatting import printed
 from mcar_core.report.record import Record, versions
 

@@ -7,10 +7,9 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from mcar_core._progress import listening
-from mcar_core.cases import MIN_GROUP_SIZE
 from mcar_core.estimation.imputers import METHODS
-from mcar_core.methods.jamshidian_jalal import IMPUTATIONS
-from mcar_core.methods.permutation import SHUFFLES
+from mcar_core.methods.mcar.jamshidian_jalal import IMPUTATIONS
+from mcar_core.methods.mcar.permutation import SHUFFLES
 from mcar_core.simulation.design import Design
 from mcar_core.simulation.distributions import DISTRIBUTIONS
 from mcar_core.simulation.mechanisms import MECHANISMS
@@ -24,6 +23,7 @@ from mcar_core.simulation.study import (
     run_study,
 )
 from mcar_core.simulation.trial import TESTS
+from mcar_core.study.cases import MIN_GROUP_SIZE
 
 _SEED = 1
 _SETTINGS = ("replicates", "alpha", "imputations", "imputation", "shuffles", "min_group_size")

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize, special
 
 from mcar_core._types import Array
-from mcar_core.patterns import Patterns
+from mcar_core.study.patterns import Patterns
 
 MECHANISMS = {
     "mcar": "MCAR: every value has the same chance of being missing.",

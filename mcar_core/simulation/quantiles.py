@@ -15,14 +15,14 @@ from mcar_core._result import ChiSquareResult, Result
 from mcar_core._types import Array, Seed
 from mcar_core._wording import counted, percent
 from mcar_core.errors import DataError
-from mcar_core.methods.anderson_darling import group_statistics
-from mcar_core.methods.hawkins import ImputedTest
-from mcar_core.methods.jamshidian_jalal import jamshidian_jalal_test
-from mcar_core.methods.kim_bentler import kim_bentler_test
-from mcar_core.patterns import Patterns
+from mcar_core.methods.mcar.jamshidian_jalal import jamshidian_jalal_test
+from mcar_core.methods.mcar.kim_bentler import kim_bentler_test
+from mcar_core.methods.parts.anderson_darling import group_statistics
+from mcar_core.methods.parts.hawkins import ImputedTest
 from mcar_core.simulation.design import Design, population_of, simulate
 from mcar_core.simulation.engine import replicate
 from mcar_core.simulation.trial import TESTS
+from mcar_core.study.patterns import Patterns
 
 _PAPER_DESIGN = Design(n=500, p=7, missing=0.2)
 _PLOTTED = ("kim-bentler", "hawkins", "nonparametric")

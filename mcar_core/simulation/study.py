@@ -13,13 +13,13 @@ from mcar_core._rates import failure_caveat, rate_text, rejection_rate
 from mcar_core._result import Result
 from mcar_core._types import Seed
 from mcar_core._wording import counted, percent
-from mcar_core.cases import MIN_GROUP_SIZE
-from mcar_core.methods.jamshidian_jalal import IMPUTATIONS
-from mcar_core.methods.permutation import SHUFFLES
+from mcar_core.methods.mcar.jamshidian_jalal import IMPUTATIONS
+from mcar_core.methods.mcar.permutation import SHUFFLES
 from mcar_core.simulation.design import Design
 from mcar_core.simulation.engine import replicate
 from mcar_core.simulation.mechanisms import COMPLETELY_AT_RANDOM
 from mcar_core.simulation.trial import TESTS, Outcome, Source, Trial
+from mcar_core.study.cases import MIN_GROUP_SIZE
 
 DEFAULT_TESTS = ("little", "hawkins", "nonparametric", "permutation")
 REPLICATES = 200

@@ -11,11 +11,11 @@ import pandas as pd
 from mcar_core._checks import check_choice, check_count
 from mcar_core.errors import DataError
 from mcar_core.estimation.imputers import METHODS
-from mcar_core.methods.hawkins import HomoscedasticityResult
-from mcar_core.methods.jamshidian_jalal import jamshidian_jalal_test
-from mcar_core.methods.kim_bentler import kim_bentler_test
-from mcar_core.methods.little import little_test
-from mcar_core.methods.permutation import permutation_test
+from mcar_core.methods.mcar.jamshidian_jalal import jamshidian_jalal_test
+from mcar_core.methods.mcar.kim_bentler import kim_bentler_test
+from mcar_core.methods.mcar.little import little_test
+from mcar_core.methods.mcar.permutation import permutation_test
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.simulation.design import Design, simulate
 
 Source: TypeAlias = Design | Callable[[np.random.Generator], pd.DataFrame]

@@ -6,14 +6,15 @@ import streamlit as st
 
 from mcar_core import DataError
 from mcar_core._wording import counted
-from mcar_core.patterns import name_group
-from pages._ui import glossary, session
-from pages._ui.dataset import Dataset
-from pages._ui.display import show_error
-from pages._ui.loading import show_loading
-from pages._ui.navigation import PAGES, link
-from pages._ui.results import Results
-from pages._ui.work import busy
+from mcar_core.study.patterns import name_group
+from pages._ui.data.loading import show_loading
+from pages._ui.kit import glossary
+from pages._ui.kit.display import show_error
+from pages._ui.kit.navigation import PAGES, link
+from pages._ui.kit.progress import busy
+from pages._ui.state import session
+from pages._ui.state.dataset import Dataset
+from pages._ui.state.results import Results
 
 _INSIDE, _READING = "inside the shell", "Reading the file"
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 30" width="{0}">{1}</svg>'

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
-from pages._ui.navigation import PAGES
-from pages._ui.workspace import Workspace
+from pages._ui.kit.navigation import PAGES
+from pages._ui.state.workspace import Workspace
 
 ROOT = Path(__file__).parents[2]
 INPUTS = ROOT / "tests" / "data" / "inputs"

@@ -5,8 +5,9 @@ import pytest
 
 from mcar_core import missing_patterns
 from mcar_core.diagnosis import analysis
-from mcar_core.selection import Source
-from pages._ui import dataset, exports, results
+from mcar_core.study.selection import Source
+from pages._ui.kit import large_downloads
+from pages._ui.state import dataset, results
 from tests.app.driving import App
 from tests.reference import FOLDER, load, mcar_data
 
@@ -165,7 +166,7 @@ def test_an_elimination_that_leaves_collinear_variables_can_be_undone():
 
 
 def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
-    monkeypatch.setattr(exports, "_QUICK_CELLS", 0)
+    monkeypatch.setattr(large_downloads, "_QUICK_CELLS", 0)
     app = App("example4").go("Report").tab("report", "Imputed data").press("Prepare: Imputed")
     assert app.widget("download_button", "Ready: Imputed")
     assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pages._ui.navigation import PAGES
+from pages._ui.kit.navigation import PAGES
 from tests.app.driving import INPUTS, App
 from tests.reference import load, mcar_data
 

@@ -8,7 +8,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import connect
 
 from mcar_core import diagnose, read_table
-from pages._ui.display import literal
+from pages._ui.kit.display import literal
 from tests.reference import mcar_data
 
 VISITORS, PATIENCE = 20, 240

@@ -14,13 +14,13 @@ SLOWED = """
 import time
 from mcar_core.cli import main
 from mcar_core.reading import _assemble
-from pages._ui import exports
+from pages._ui.kit import large_downloads
 report = _assemble.report
 def stuck(task, fraction):
     while fraction == 1 / 3:
         report(task, fraction)
         time.sleep(0.1)
-_assemble.report, exports._QUICK_CELLS = stuck, 0
+_assemble.report, large_downloads._QUICK_CELLS = stuck, 0
 main()
 """
 

@@ -5,7 +5,7 @@ import tomllib
 
 from playwright.sync_api import expect
 
-from pages._ui.navigation import PAGES
+from pages._ui.kit.navigation import PAGES
 from tests.browser.driving import ROOT, Visitor, serve
 from tests.reference import mcar_data
 

@@ -6,8 +6,8 @@ from scipy import stats
 from mcar_core import load_example, missingness_associations
 from mcar_core.diagnosis.overview import overview
 from mcar_core.diagnosis.profile import profile, share_a_mean
-from mcar_core.methods._pvalues import holm
-from mcar_core.patterns import Patterns
+from mcar_core.methods.parts.pvalues import holm
+from mcar_core.study.patterns import Patterns
 from tests.reference import load, mcar_data
 
 AIR = load("airquality")

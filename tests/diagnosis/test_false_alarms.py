@@ -2,8 +2,8 @@ import numpy as np
 from scipy import stats
 
 from mcar_core import false_alarm_check, jamshidian_jalal_test
-from mcar_core.cases import Cases
 from mcar_core.diagnosis.false_alarms import _mcar_copies
+from mcar_core.study.cases import Cases
 from tests.reference import load, mcar_data
 
 

@@ -7,7 +7,7 @@ from mcar_core.figures import boxplots, patterns
 from mcar_core.figures.associations import plot_associations
 from mcar_core.figures.flowchart import plot_flowchart
 from mcar_core.figures.theme import label
-from mcar_core.patterns import Patterns
+from mcar_core.study.patterns import Patterns
 from tests.reference import load, mcar_data
 
 RESULT = jamshidian_jalal_test(load("example4_two_odd_groups"), exclude=[4], rng=1)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from mcar_core import ReadOptions, diagnose, false_alarm_check
-from mcar_core.diagnosis.further import KimBentler, LittleVariant
+from mcar_core.diagnosis.optional_tests import KimBentler, LittleVariant
 from mcar_core.diagnosis.trail import Trail
 from mcar_core.report.files import plain_record
-from mcar_core.selection import Condition, Selection, Source
+from mcar_core.study.selection import Condition, Selection, Source
 from tests.reference import load
 
 NAMES = ["=1+1", "<script>alert(1)</script>", '*a* {p} """\'', "@SUM(A1)", "$x$ %{y}"]

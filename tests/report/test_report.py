@@ -18,7 +18,7 @@ from mcar_core.report.datasets import imputed_archive
 from mcar_core.report.files import FILES, plain_record, report_bytes
 from mcar_core.report.paragraph import paragraph
 from mcar_core.report.spreadsheets import csv_bytes
-from mcar_core.selection import Condition, Selection, Source
+from mcar_core.study.selection import Condition, Selection, Source
 from tests.report.records import NAMES, full_record
 
 

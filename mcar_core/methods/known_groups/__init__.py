@@ -1,0 +1,1 @@
+"""Tests between groups that the user names."""

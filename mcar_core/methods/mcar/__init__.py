@@ -1,0 +1,1 @@
+"""Tests of MCAR, one to a file."""

@@ -1,0 +1,1 @@
+"""What one column holds: numbers, dates, categories, scales, missing codes or identifiers."""

@@ -1,0 +1,102 @@
+"""Columns of answers, and numeric codes that stand for answers."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mcar_core.reading._cells import number_text, tally
+from mcar_core.reading.columns.missing import means_no_answer
+from mcar_core.reading.columns.scales import natural_key, scale_order
+
+# Past this many distinct answers a column is free text, whose order and spelling do not matter.
+MOST_ANSWERS = 1000
+
+
+def unify_spelling(text: pa.Array) -> tuple[pa.Array, dict[str, str]]:
+    """Give answers that differ only in case or spacing their most common spelling.
+
+    Short answers are left alone, because "AA", "Aa" and "aa" differ.
+    """
+    if len(text.unique()) > MOST_ANSWERS:
+        return text, {}
+    usual: dict[str, str] = {}
+    changes = {}
+    for answer, _ in Counter(tally(text)).most_common():
+        key = _key(answer)
+        if (len(key) > 2 or key == "no") and usual.setdefault(key, answer) != answer:
+            changes[answer] = usual[key]
+    return renamed(text, changes), changes
+
+
+def renamed(text: pa.Array, changes: Mapping[str, str]) -> pa.Array:
+    """Replace whole cells."""
+    if not changes:
+        return text
+    positions = pc.index_in(text, pa.array(list(changes), pa.string()))
+    return pc.coalesce(pa.array(list(changes.values()), pa.string()).take(positions), text)
+
+
+def respelled_as(text: pa.Array, order: Sequence[str]) -> pa.Array:
+    """Spell the answers as the user's order does."""
+    spelling = {_key(answer): answer for answer in order}
+    others = (cell for cell in text.unique().to_pylist() if cell not in order)
+    return renamed(text, {cell: spelling[_key(cell)] for cell in others if _key(cell) in spelling})
+
+
+def suggested_levels(text: pa.Array) -> list[str]:
+    """Order the answers by a familiar scale or else naturally, with "Don't know" last."""
+    answers = [answer for answer in text.unique().to_pylist() if answer]
+    if len(answers) > MOST_ANSWERS:
+        return answers
+    return by_scale(sorted(answers, key=natural_key))
+
+
+def by_scale(answers: Sequence[str]) -> list[str]:
+    """Move "Don't know" last, and reorder the other answers if they form a familiar scale."""
+    proper = [answer for answer in answers if not means_no_answer(answer)]
+    return [*(scale_order(proper) or proper), *filter(means_no_answer, answers)]
+
+
+def categorical(text: pa.Array, levels: Sequence[str], *, ordered: bool) -> pd.Categorical:
+    """Make a Categorical; a cell that is not among `levels` is NaN."""
+    codes = pc.index_in(text, pa.array(levels, pa.string())).fill_null(-1).to_numpy()
+    return pd.Categorical.from_codes(codes, pd.Index(levels, dtype="str"), ordered=ordered)
+
+
+def codes_as_text(values: np.ndarray, labels: Mapping[float, str]) -> tuple[pa.Array, list[str]]:
+    """Write each number as its label or its digits; also return those in order of size."""
+    codes, positions = np.unique(values, return_inverse=True)
+    uses = Counter(labels.values())
+    names = []
+    for code in codes[~np.isnan(codes)].tolist():
+        label = labels.get(code) or number_text(code)
+        names.append(f"{label} ({number_text(code)})" if uses[label] > 1 else label)
+    return pa.array([*names, ""], pa.string()).take(positions), list(dict.fromkeys(names))
+
+
+def codes_are_unordered(
+    values: np.ndarray, labels: Mapping[float, str], measure: str | None
+) -> bool:
+    """Say whether labelled codes name categories, rather than points on a scale.
+
+    SPSS sets "nominal" and "scale" by itself, so only "ordinal" is taken as a declaration.
+    """
+    proper = {code: label for code, label in labels.items() if not means_no_answer(label)}
+    if len(proper) < 2 or measure == "ordinal":
+        return False
+    seen = [x for x in np.unique(values[~np.isnan(values)]) if x in proper or x not in labels]
+    if sum(x in proper for x in seen) <= 0.7 * len(seen):
+        return False  # only the ends of a scale, or a few special values, are labelled
+    wordings = [proper[code] for code in sorted(proper)]
+    if all(label.lstrip("-+")[:1].isdigit() and not label[-1:].isalpha() for label in wordings):
+        return False
+    return len(wordings) < 3 or scale_order(wordings) not in (wordings, wordings[::-1])
+
+
+def _key(answer: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(answer.casefold().split()))

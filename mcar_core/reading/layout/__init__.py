@@ -1,0 +1,1 @@
+"""Finding the names and the cases in a grid of cells."""

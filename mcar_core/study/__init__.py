@@ -1,0 +1,1 @@
+"""The data as a study has them: variables, units, waves, skip rules and patterns."""

@@ -1,0 +1,1 @@
+"""Text, tables, widgets, progress and downloads, for any page."""

@@ -1,0 +1,125 @@
+"""Putting text, tables and figures on a page. Users' text is always shown as it is written."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from mcar_core import DataError
+from mcar_core.figures.theme import Chart
+from mcar_core.report.spreadsheets import csv_bytes, file_stem
+from mcar_core.report.tables import Titled
+from pages._ui.state.session import workspace
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# After Markdown, Streamlit still turns text into icons, arrows and links. A word joiner stops it.
+_STILL_MAGIC = re.compile(r":(?=\S)|@|(?<=www)(?=\.)|[<>~-](?=[-=>])", re.IGNORECASE)
+_MOST_STATIC_ROWS, _MOST_STATIC_COLUMNS, _MOST_ROWS = 15, 10, 1000
+_MOST_OFFERS = 6
+
+
+def literal(text: object, *, trim: bool = True) -> str:
+    """Escape text for anything that reads Markdown."""
+    line = re.sub(r"\s+", " ", str(text))
+    joined = _STILL_MAGIC.sub("\\g<0>\u2060", line.strip() if trim else line)
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+
+
+def bullets(items: Iterable[str]) -> str:
+    return "\n".join(f"- {literal(item)}" for item in items)
+
+
+def show_notes(notes: Iterable[str]) -> None:
+    if text := " ".join(notes):
+        st.caption(literal(text))
+
+
+def show_error(error: DataError, key: str = "page") -> None:
+    """Say what went wrong, and offer to leave out a variable where that is a remedy."""
+    st.error(literal(error), icon=":material/error:")
+    dataset = workspace().dataset
+    if dataset is None or not dataset.was_read or not error.columns:
+        return
+    try:
+        names = [name for name in dataset.variables if name in error.columns]
+    except DataError:
+        return
+    with st.container(horizontal=True):
+        for name in names[-_MOST_OFFERS:]:
+            text = f"Leave out {literal(name)}"
+            st.button(text, key=f"{key} without {name}", on_click=dataset.leave_out, args=[name])
+
+
+def show_table(title: str, table: pd.DataFrame, *, matrix: bool = False) -> None:
+    """Show a table of results, with a button to download it unrounded."""
+    text, note = Titled(title, table, matrix).printed(_MOST_ROWS)
+    text.columns = _distinct(text.columns)
+    with st.container(gap="xxsmall"):
+        if len(text) <= _MOST_STATIC_ROWS and text.shape[1] <= _MOST_STATIC_COLUMNS:
+            st.table(
+                text.map(literal).rename(columns=literal), border="horizontal", hide_index=True
+            )
+        else:
+            st.dataframe(text, hide_index=True, alt=title)
+        show_notes([note])
+        _table_download(title, table, f"table {title}")
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    distinct: list[str] = []
+    for name in names:
+        while name in distinct:
+            name += "\u2060"
+        distinct.append(name)
+    return distinct
+
+
+def show_chart(
+    chart: Chart,
+    *,
+    key: str = "",
+    titled: bool = True,
+    on_click: Callable[[int], None] | None = None,
+) -> None:
+    """Show a figure with its note and its table. `on_click` gets the clicked point's customdata."""
+    key = f"chart {chart.title} {key}"
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "modeBarButtons": [["toImage"]],
+        "toImageButtonOptions": {"format": "svg", "filename": file_stem(chart.title)},
+    }
+
+    def clicked() -> None:
+        points = [p for p in st.session_state[key]["selection"]["points"] if "customdata" in p]
+        if points and on_click:
+            data = points[-1]["customdata"]
+            on_click(int(data["0"] if isinstance(data, dict) else data[0]))
+
+    events: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
+    with st.container(gap="xxsmall"):
+        if titled:
+            st.subheader(literal(chart.title), anchor=False)
+        st.plotly_chart(
+            chart.figure, key=key, config=config, alt=f"{chart.title}. {chart.note}", **events
+        )
+        show_notes([chart.note])
+        _table_download(chart.title, chart.table, f"table of {key}")
+
+
+def _table_download(title: str, table: pd.DataFrame, key: str) -> None:
+    download(
+        "Download the table",
+        partial(csv_bytes, table),
+        f"{file_stem(title)}.csv",
+        key=key,
+        type="tertiary",
+    )
+
+
+def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """Offer a file that is made only when it is asked for."""
+    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)

@@ -1,0 +1,77 @@
+"""The controls for a simulation's design."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from mcar_core.simulation import DISTRIBUTIONS, MECHANISMS, Design
+from pages._ui.kit.display import literal, show_notes
+from pages._ui.kit.navigation import PAGES
+from pages._ui.kit.widgets import kept, number, pick
+from pages._ui.state.session import workspace
+
+_MECHANISM_NAMES = {
+    "mcar": "MCAR",
+    "mar": "MAR: gaps depend on y1",
+    "mar-chain": "MAR of the 2010 paper",
+    "mnar": "MNAR: high values vanish",
+    "dropout": "Drop-out, at random",
+    "dropout-mar": "Drop-out after a high value",
+    "three-form": "Three planned forms",
+    "odd-spread": "Odd groups: more spread",
+    "odd-correlation": "Odd groups: other correlations",
+}
+
+
+def _field(name: str, **options: Any) -> dict[str, Any]:
+    return {"key": f"design.{name}", "default": getattr(Design, name), "width": 130} | options
+
+
+def choose_design() -> Design | None:
+    """Draw the controls, and return the design; None, with a message, if it is impossible."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen: dict[str, Any] = {
+            "mechanism": pick(
+                "Why values go missing",
+                MECHANISMS,
+                format_func=_MECHANISM_NAMES.get,
+                **_field("mechanism", width=250),
+            ),
+            "distribution": pick(
+                "Distribution", DISTRIBUTIONS, **_field("distribution", width=160)
+            ),
+            "n": number("Cases", 20, 100_000, step=100, **_field("n", width=140)),
+            "p": number("Variables", 2, 100, **_field("p")),
+            "missing": number("Share missing", 0.01, 0.9, step=0.05, **_field("missing")),
+            "correlated": kept(st.checkbox, "Correlated", **_field("correlated", width="content")),
+        }
+        chosen |= _parameters(chosen["mechanism"], chosen["distribution"])
+    show_notes([MECHANISMS[chosen["mechanism"]], DISTRIBUTIONS[chosen["distribution"]]])
+    try:
+        return Design(**chosen)
+    except ValueError as error:
+        st.error(literal(f"This design is impossible: {error}"))
+        return None
+
+
+def _parameters(mechanism: str, distribution: str) -> dict[str, Any]:
+    chosen = {}
+    if not Design(mechanism=mechanism).is_mcar:
+        text = "0 is MCAR, and 1 is the mechanism at its fullest."
+        chosen["strength"] = number("Strength", 0.0, 1.0, step=0.1, help=text, **_field("strength"))
+    if mechanism.startswith("odd"):
+        chosen["odd_groups"] = number("Odd groups", 1, 10, **_field("odd_groups", default=2))
+    if distribution in ("t", "separate-t"):
+        chosen["df"] = number("Degrees of freedom", 1.0, 100.0, step=1.0, **_field("df", width=150))
+    if distribution == "gamma":
+        chosen["shape"] = number("Shape", 0.1, 100.0, step=1.0, **_field("shape"))
+    return chosen
+
+
+def send_button(data: pd.DataFrame, label: str, page: str, *, name: str = "simulated") -> None:
+    """Draw a button that loads the data and opens a page on them."""
+    text = "Data that you had loaded stay one click away, on the Data page."
+    if st.button(label, type="primary", key=f"send {name}", help=text):
+        workspace().load(f"{name}.csv", data.to_csv(index=False).encode())
+        st.switch_page(PAGES[page].file)

@@ -1,0 +1,155 @@
+"""Simulation studies: rejection rates, power curves and null Q-Q plots."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import joblib
+import streamlit as st
+
+from mcar_core.figures.simulations import CURVE_TITLES, plot_power, plot_quantiles, plot_rates
+from mcar_core.report.tables import rates_table
+from mcar_core.simulation import (
+    DISTRIBUTIONS,
+    TESTS,
+    Design,
+    PowerCurve,
+    null_quantiles,
+    power_curve,
+    run_study,
+)
+from mcar_core.simulation.study import DEFAULT_TESTS
+from pages._ui.kit.display import literal, show_chart, show_notes, show_table
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import kept, number, pick
+from pages._ui.simulate.designs import choose_design
+from pages._ui.state.session import workspace
+
+_CURVE_VALUES: dict[str, list[float]] = {
+    "n": [100, 200, 400, 800],
+    "missing": [0.05, 0.1, 0.2, 0.3],
+    "strength": [0, 0.25, 0.5, 0.75, 1],
+}
+
+
+def show_study() -> None:
+    st.markdown(
+        "Draw many data sets and count the rejections. On MCAR data that is a test's **size** "
+        "(its false alarms); on other data, its **power**."
+    )
+    if (design := choose_design()) is None:
+        return
+    tests = kept(
+        st.multiselect,
+        "Tests",
+        key="study tests",
+        default=list(DEFAULT_TESTS),
+        options=list(TESTS),
+        format_func=TESTS.get,
+    )
+    with st.expander("Advanced settings"), st.container(horizontal=True):
+        options = {
+            "alpha": pick("Significance level", [0.1, 0.05, 0.01], key="study alpha", default=0.05),
+            "imputations": number("Imputations", 1, 500, key="study imputations", default=10),
+            "shuffles": number("Shuffles", 199, 9999, key="study shuffles", default=499, step=100),
+            **_running("study"),
+        }
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        options["replicates"] = number(
+            "Data sets", 10, 100_000, key="study replicates", default=200, step=100, width=150
+        )
+        curves = {"": "Nothing: one design", **CURVE_TITLES}
+        over = pick(
+            "For a power curve, vary", curves, key="study over", format_func=curves.get, width=200
+        )
+        values = _curve_values(over) if over else []
+        asked = st.button("Run the study", type="primary", disabled=not tests)
+
+    def run() -> Any:
+        if over:
+            return power_curve(design, over=over, values=values, tests=tests, **options)
+        return run_study(design, tests=tests, **options)
+
+    if (result := _latest("study", run if asked else None)) is None:
+        return
+    study = result.studies[0] if isinstance(result, PowerCurve) else result
+    if result is study:
+        st.markdown(f"**{study.replicates:,} data sets:** {literal(study.design)}.")
+        rates = study.table.set_index("test").rename(index=TESTS)
+        show_chart(
+            plot_rates(rates, study.alpha, "False alarms" if study.design.is_mcar else "Power")
+        )
+        show_table("Rejection rates", rates_table(rates))
+    else:
+        st.markdown(
+            f"**{study.replicates:,} data sets per point.** The first point: "
+            f"{literal(study.design)}."
+        )
+        show_chart(plot_power(result))
+    show_notes(result.caveats)
+
+
+def _curve_values(over: str) -> list[float]:
+    usual = [f"{value:g}" for value in _CURVE_VALUES[over]]
+    texts = kept(
+        st.multiselect,
+        "Its values (type to add)",
+        key=f"study values {over}",
+        default=usual,
+        options=usual,
+        accept_new_options=True,
+        width=400,
+    )
+    pattern = r"\d{1,5}" if over == "n" else r"[01]?\.\d+|[01]"
+    if not all(re.fullmatch(pattern, text) for text in texts):
+        st.error("Cases must be whole numbers below 100,000, and other values between 0 and 1.")
+        st.stop()
+    return sorted(int(text) if over == "n" else float(text) for text in texts)
+
+
+def show_quantiles() -> None:
+    st.markdown(
+        "Each test assumes a distribution for its statistic. These plots, Figures 1 to 3 of "
+        "Jamshidian and Jalal (2010), check that on MCAR data (500 cases, 7 variables, 20% "
+        "missing) "
+        "and show why small patterns are left out."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        distribution = pick("Distribution", DISTRIBUTIONS, key="quantile distribution", width=170)
+        replicates = number(
+            "Data sets", 20, 5000, key="quantile replicates", default=200, step=100, width=150
+        )
+        options = _running("quantile")
+        asked = st.button("Draw the plots", type="primary")
+
+    def run() -> Any:
+        return null_quantiles(
+            Design(n=500, p=7, distribution=distribution), replicates=replicates, **options
+        )
+
+    if result := _latest("quantiles", run if asked else None):
+        show_notes([f"{result.replicates:,} data sets: {result.design}.", *result.caveats])
+        for test in result.quantiles["test"].unique():
+            show_chart(plot_quantiles(result, test))
+
+
+def _running(key: str) -> dict[str, Any]:
+    cores, text = joblib.cpu_count(), "The result is the same with any number."
+    return {
+        "rng": number("Seed", 0, 2**31, key=f"{key} seed", default=1, width=130),
+        "workers": number(
+            "Processor cores", 1, cores, key="workers", default=min(cores, 4), help=text, width=150
+        ),
+    }
+
+
+def _latest(name: str, run: Callable[[], Any] | None) -> Any:
+    """Return the last finished result, after running a new one if asked."""
+    finished: dict[str, Any] = workspace().memo.get("finished", name, dict)
+    if run:
+        try:
+            with busy("Simulating", on_request=True):
+                finished["result"] = run()
+        except ValueError as error:
+            st.error(literal(error))
+    return finished.get("result")

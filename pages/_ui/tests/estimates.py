@@ -1,0 +1,43 @@
+"""EM's output."""
+
+import streamlit as st
+
+from mcar_core import ml_estimates
+from mcar_core.estimation.estimates import Estimates
+from mcar_core.report import tables
+from pages._ui.kit.display import show_notes, show_table
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import kept
+from pages._ui.state.results import Results
+from pages._ui.tests import optional_tests
+
+
+def show_estimates(results: Results) -> None:
+    """Show the estimates, given the covariates if the test with covariates is chosen."""
+    st.markdown(
+        "Maximum likelihood estimates from all observed values, found by EM. They assume normal "
+        "data and MAR."
+    )
+    errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
+    given, excluded = optional_tests.covariate_options(results.dataset), results.trail.excluded
+
+    def estimate() -> Estimates:
+        covariates = list(given.get("covariates", ()))
+        data = results.in_use(excluded)[
+            list(dict.fromkeys(results.selection.variables + covariates))
+        ]
+        data = data.dropna(subset=covariates if given.get("drop_incomplete") else [])
+        options = {"covariates": covariates, "constant": given.get("constant", True)}
+        return ml_estimates(data, standard_errors=errors, **options, **results.settings.em_options)
+
+    with busy("Estimating"):
+        estimates = results.once("estimates", estimate, errors, tuple(given.items()), excluded)
+    state = "Converged" if estimates.converged else "Did not converge"
+    st.markdown(
+        f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. "
+        f"Log-likelihood: {estimates.log_likelihood:,.3f}."
+    )
+    show_notes(estimates.caveats)
+    for title, table, matrix in tables.estimates_tables(estimates):
+        st.subheader(title, anchor=False)
+        show_table(title, table, matrix=matrix)
