@@ -44,6 +44,25 @@ def listed(items: Iterable[object], *, most: int = 8) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def either(items: Iterable[object]) -> str:
+    """Join items with commas and "or".
+
+    >>> either("abc")
+    'a, b or c'
+    """
+    words = [str(item) for item in items]
+    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def value_text(value: object) -> str:
+    """Write a value of the data in full; a whole number has no decimals.
+
+    >>> value_text(2.0), value_text(0.1), value_text("no")
+    ('2', '0.1', 'no')
+    """
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Write a count with its noun.
 

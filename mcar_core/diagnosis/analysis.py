@@ -132,7 +132,7 @@ class Analysis:
         return self._results[name]
 
     def _little(self) -> LittleResult:
-        caveats = self.cases.left_out_caveats(1, self.settings.exclude)
+        caveats = self.cases.patterns.left_out_caveats(1, self.settings.exclude)
         model = Regression.of(self.kept, pd.DataFrame())
         return little_of(model, caveats=caveats, **self.settings.em_options)
 

@@ -110,7 +110,9 @@ def diagnosis_of(analysis: Analysis) -> Diagnosis:
     )
     results = {"permutation": permutation, "little": little, "jamshidian_jalal": pair}
     errors = {key: str(test) for key, test in results.items() if isinstance(test, DataError)}
-    shared = analysis.cases.left_out_caveats(1, analysis.settings.exclude) + analysis.caveats
+    shared = (
+        analysis.cases.patterns.left_out_caveats(1, analysis.settings.exclude) + analysis.caveats
+    )
     caveats = dict.fromkeys(shared)
     for key, test in results.items():
         if not isinstance(test, DataError):

@@ -84,5 +84,5 @@ class LittleVariant:
             options["exclude"] = list(error.patterns)
             result = little_test(kept, **options)
             caveats.append(f"Left out {what}, as too small.")
-        caveats += [note for note in result.caveats if not note.endswith("on request.")]
+        caveats += [note for note in result.caveats if not note.endswith("as you asked.")]
         return FurtherResult(result, "little_test", columns, complete, options, tuple(caveats))

@@ -11,7 +11,7 @@ from mcar_core._checks import holds_numbers
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import quoted
-from mcar_core.reading._options import DATE, ORDERED, ReadOptions
+from mcar_core.reading._options import CATEGORY, DATE, ORDERED, ReadOptions
 from mcar_core.reading.columns.missing import means_no_answer
 from mcar_core.reading.columns.scales import scale_order
 
@@ -105,8 +105,37 @@ class Table:
 
     @property
     def default_variables(self) -> tuple[str, ...]:
-        """The names of the columns that are analysed by default."""
+        """The numbers and ordered answers among `default_columns`."""
+        return tuple(name for name in self.default_columns if self.columns[name].role != CATEGORY)
+
+    @property
+    def default_columns(self) -> tuple[str, ...]:
+        """The names of the columns that are analysed by default, categories included."""
         return tuple(name for name, column in self.columns.items() if column.left_out is None)
+
+    def analysed(self, columns: Iterable[str] | None = None) -> pd.DataFrame:
+        """Return columns ready for `diagnose`: numbers as floats, answers as pandas categories.
+
+        Parameters
+        ----------
+        columns
+            The names of the columns; by default `default_columns`.
+
+        Raises
+        ------
+        DataError
+            If a column is unknown, holds dates, or has stray values.
+        """
+        names = list(self.default_columns) if columns is None else self._chosen(columns)
+        if unknown := [name for name in names if name not in self.columns]:
+            raise unknown_columns(unknown, self.columns)
+        self._check_strays(names)
+        numbers = [name for name in names if self.columns[name].role not in (ORDERED, CATEGORY)]
+        self._check_numbers(numbers)
+        chosen = {
+            name: self._floats(name) if name in numbers else self.data[name] for name in names
+        }
+        return pd.DataFrame(chosen, index=self.data.index)
 
     def variables(self, columns: Iterable[str] | None = None) -> pd.DataFrame:
         """Return columns as floats, ready for the tests; ordered categories count 1, 2, ...
@@ -140,9 +169,9 @@ class Table:
         Parameters
         ----------
         columns
-            The names of the columns that are analysed; by default `default_variables`.
+            The names of the columns that are analysed; by default `default_columns`.
         """
-        chosen = set(self._chosen(columns))
+        chosen = set(self.default_columns if columns is None else self._chosen(columns))
         by_reason: dict[str, list[str]] = {}
         for name, column in self.columns.items():
             if name not in chosen:

@@ -68,20 +68,7 @@ class Cases:
 
     def check_testable(self) -> None:
         """Refuse data in which there is nothing for a test of MCAR to compare."""
-        if self.p < 2:
-            raise DataError(
-                f"Only one variable is chosen ({self.patterns.names[0]}). The tests ask whether "
-                "missingness goes with other variables, so choose at least two variables."
-            )
-        if len(self.patterns.sizes) < 2:
-            cause = (
-                "Every case is either complete or has none of the values, so there is only one "
-                "pattern and nothing to compare. Add a variable that the empty cases do have."
-                if self.patterns.empty_rows
-                else "There are no missing values in these variables, so there is only one pattern "
-                "and nothing to test. If gaps are stored as a code such as -99, mark it as missing."
-            )
-            raise DataError(cause)
+        self.patterns.check_testable()
         self.check_enough()
 
     def check_enough(self) -> None:
@@ -94,7 +81,7 @@ class Cases:
 
     def without(self, exclude: Iterable[int]) -> Self:
         """Leave out the patterns with these numbers."""
-        return self._select(self._remaining(exclude))
+        return self._select(self.patterns.remaining(exclude))
 
     def groups(self, min_group_size: int, exclude: Iterable[int] = ()) -> Self:
         """Keep the patterns that are large enough to be compared, and not excluded."""
@@ -108,42 +95,14 @@ class Cases:
                 f"{'only one pattern is' if large.any() else 'no pattern is'} that large: the "
                 f"rest are too small. {remedy}hoose fewer variables."
             )
-        return self._select(self._remaining(exclude) & large)
-
-    def left_out_caveats(self, min_group_size: int, exclude: Iterable[int] = ()) -> tuple[str, ...]:
-        """Say which cases `groups` leaves out."""
-        exclude = tuple(exclude)
-        small = self._remaining(exclude) & (self.patterns.sizes < min_group_size)
-        caveats = [*self.patterns.caveats()]
-        if small.any():
-            caveats.append(
-                f"Left out {counted(self.patterns.sizes[small].sum(), 'case')} in "
-                f"{counted(small.sum(), 'pattern')} of fewer than {min_group_size} cases."
-            )
-        if exclude:
-            noun = "pattern" if len(exclude) == 1 else "patterns"
-            caveats.append(f"Left out {noun} {listed(exclude)} on request.")
-        return tuple(caveats)
-
-    def _remaining(self, exclude: Iterable[int]) -> Array:
-        exclude = list(exclude)
-        if unknown := [number for number in exclude if number not in self.patterns.numbers]:
-            raise DataError(
-                f"There is no pattern {listed(unknown)} to leave out: the patterns are numbered "
-                f"1 to {self.patterns.numbers[-1]}."
-            )
-        return ~np.isin(self.patterns.numbers, exclude)
+        return self._select(self.patterns.remaining(exclude) & large)
 
     def _select(self, keep: Array) -> Self:
         if keep.all():
             return self
-        if keep.sum() < 2:
-            raise DataError(
-                f"That would leave {'only one group' if keep.any() else 'no group'} to compare, "
-                "and the tests need at least two. Leave out fewer groups, or lower the smallest "
-                "group size."
-            )
-        cases = self.build(self.source, self.patterns.select(keep), among=" in the groups kept")
+        cases = self.build(
+            self.source, self.patterns.two_or_more(keep), among=" in the groups kept"
+        )
         cases.check_enough()
         return cases
 

@@ -14,6 +14,7 @@ from mcar_core._result import Result
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, listed, percent
 from mcar_core.errors import DataError
+from mcar_core.study.skip_rules import NotApplicable, rules_of, skipped_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +27,10 @@ class Patterns:
     sizes: Array
     rows: Array  # each case's position in the input
     empty_rows: int
+    skipped: int = 0  # cells of the input that do not apply, and so are neither observed nor gaps
 
     @classmethod
-    def find(cls, missing: Array, names: Iterable[Hashable]) -> Self:
+    def find(cls, missing: Array, names: Iterable[Hashable], *, skipped: int = 0) -> Self:
         """Group the rows of a cases x variables mask, dropping those with nothing observed."""
         order, starts = _sort_equal_rows_together(missing)
         masks, sizes = missing[order[starts]], np.diff(starts, append=len(order))
@@ -39,9 +41,8 @@ class Patterns:
             raise DataError("Every value is missing. Choose other variables.")
         rows = order[_ranges(starts[ranked], sizes[ranked])]
         numbers = np.arange(1, len(ranked) + 1)
-        return cls(
-            tuple(names), numbers, masks[ranked], sizes[ranked], rows, len(order) - len(rows)
-        )
+        empty = len(order) - len(rows)
+        return cls(tuple(names), numbers, masks[ranked], sizes[ranked], rows, empty, skipped)
 
     @property
     def n(self) -> int:
@@ -54,7 +55,8 @@ class Patterns:
 
     @property
     def share_missing(self) -> float:
-        return float(self.sizes @ self.missing.mean(axis=1) / self.n)
+        cells = self.n * len(self.names) - self.skipped
+        return float(self.sizes @ self.missing.sum(axis=1) / cells)
 
     @cached_property
     def starts(self) -> Array:
@@ -96,6 +98,58 @@ class Patterns:
             sizes=self.sizes[keep],
             rows=self.rows[np.repeat(keep, self.sizes)],
         )
+
+    def two_or_more(self, keep: Array) -> Self:
+        """Keep the patterns marked in `keep`, which must leave something to compare."""
+        if keep.sum() < 2:
+            raise DataError(
+                f"That would leave {'only one group' if keep.any() else 'no group'} to compare, "
+                "and the tests need at least two. Leave out fewer groups, or lower the smallest "
+                "group size."
+            )
+        return self.select(keep)
+
+    def check_testable(self) -> None:
+        """Refuse data in which there is nothing for a test of MCAR to compare."""
+        if len(self.names) < 2:
+            raise DataError(
+                f"Only one variable is chosen ({self.names[0]}). The tests ask whether "
+                "missingness goes with other variables, so choose at least two variables."
+            )
+        if len(self.sizes) < 2:
+            cause = (
+                "Every case is either complete or has none of the values, so there is only one "
+                "pattern and nothing to compare. Add a variable that the empty cases do have."
+                if self.empty_rows
+                else "There are no missing values in these variables, so there is only one pattern "
+                "and nothing to test. If gaps are stored as a code such as -99, mark it as missing."
+            )
+            raise DataError(cause)
+
+    def left_out_caveats(self, min_group_size: int, exclude: Iterable[int] = ()) -> tuple[str, ...]:
+        """Say which cases are left out as too few in their pattern, or as excluded."""
+        exclude = tuple(exclude)
+        small = self.remaining(exclude) & (self.sizes < min_group_size)
+        caveats = [*self.caveats()]
+        if small.any():
+            caveats.append(
+                f"Left out {counted(self.sizes[small].sum(), 'case')} in "
+                f"{counted(small.sum(), 'pattern')} of fewer than {min_group_size} cases."
+            )
+        if exclude:
+            noun = "pattern" if len(exclude) == 1 else "patterns"
+            caveats.append(f"Left out {noun} {listed(exclude)}, as you asked.")
+        return tuple(caveats)
+
+    def remaining(self, exclude: Iterable[int]) -> Array:
+        """Mark the patterns whose numbers are not in `exclude`."""
+        exclude = list(exclude)
+        if unknown := [number for number in exclude if number not in self.numbers]:
+            raise DataError(
+                f"There is no pattern {listed(unknown)} to leave out: the patterns are numbered "
+                f"1 to {self.numbers[-1]}."
+            )
+        return ~np.isin(self.numbers, exclude)
 
     def table(self, keep: Array | slice = slice(None)) -> pd.DataFrame:
         """Return one row per pattern: its size and the variables it lacks."""
@@ -182,10 +236,15 @@ class MissingPatterns(Result):
         ]
 
 
-def missing_patterns(data: Data) -> MissingPatterns:
+def missing_patterns(data: Data, *, not_applicable: NotApplicable | None = None) -> MissingPatterns:
     """Group cases by the variables that they lack.
 
     Columns may be of any type. Among patterns of one size, those that lack less come first.
+
+    Parameters
+    ----------
+    not_applicable
+        Skip rules, as {"cigarettes": {"smoker": ["no"]}}. A skipped cell is no gap.
 
     Examples
     --------
@@ -198,7 +257,10 @@ def missing_patterns(data: Data) -> MissingPatterns:
        4: 2 cases, lacks Ozone and Solar.R
     """
     frame = as_frame(data)
-    patterns = Patterns.find(frame.isna().to_numpy(), frame.columns)
+    gaps = frame.isna()
+    for name, rows in skipped_rows(frame, rules_of(not_applicable)).items():
+        gaps[name] &= ~rows
+    patterns = Patterns.find(gaps.to_numpy(), frame.columns)
     return MissingPatterns(
         table=patterns.table(),
         numbers=pd.Series(patterns.numbers_by_row(), index=frame.index, name="pattern"),

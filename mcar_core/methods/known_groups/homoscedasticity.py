@@ -108,7 +108,7 @@ def _kept_cases(
             small.any(),
             f"groups of fewer than {min_group_size} cases: {listed(known.labels[small])}",
         ),
-        (exclude, f"{listed(exclude)} on request"),
+        (exclude, f"{listed(exclude)}, as you asked"),
     ]
     return filled & keep[known.codes], tuple(f"Left out {note}." for due, note in notes if due)
 

@@ -87,7 +87,7 @@ def jamshidian_jalal_of(
 ) -> HomoscedasticityResult:
     """Run the two tests on checked data."""
     groups, generator = cases.groups(min_group_size, exclude), np.random.default_rng(rng)
-    caveats = cases.left_out_caveats(min_group_size, exclude)
+    caveats = cases.patterns.left_out_caveats(min_group_size, exclude)
     if imputed is None:
         model = Regression.of(groups, pd.DataFrame())
         imputer, imputation, notes = choose_imputer(model, imputation, **em_options)

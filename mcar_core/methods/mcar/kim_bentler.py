@@ -39,7 +39,7 @@ def kim_bentler_test(
     groups = cases.groups(min_group_size, exclude)
     fit = em.fit_mean(groups).require_convergence()
     statistic, df = (0.0, 0) if hypothesis == "covariances" else mean_distance(fit)[:2]
-    caveats = cases.left_out_caveats(min_group_size, exclude) + fit.caveats()
+    caveats = cases.patterns.left_out_caveats(min_group_size, exclude) + fit.caveats()
     if hypothesis != "means":
         statistic += _covariance_distance(fit)
         df += covariance_df(groups.patterns)

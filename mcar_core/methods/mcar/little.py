@@ -77,7 +77,7 @@ def little_test(
         Regression.of(cases.without(exclude), given, constant=constant),
         unequal=unequal,
         unbiased=covariance == "unbiased",
-        caveats=cases.left_out_caveats(1, exclude),
+        caveats=cases.patterns.left_out_caveats(1, exclude),
         tolerance=tolerance,
         max_iterations=max_iterations,
     )

@@ -126,7 +126,7 @@ def permutation_of(
         links=tables.link_table(scores, splits, by_variable),
         shuffles=shuffles,
         n=scores.n,
-        caveats=cases.left_out_caveats(1, exclude) + _caveats(shuffler, min_group_size),
+        caveats=cases.patterns.left_out_caveats(1, exclude) + _caveats(shuffler, min_group_size),
     )
 
 
