@@ -22,6 +22,8 @@ from mcar_core.study.skip_rules import (
 )
 from mcar_core.study.variables import CATEGORY, Variable, variable_of, why_no_variable
 
+_ROWS_PER_WAVE = 8
+
 
 @dataclass(frozen=True, eq=False)
 class StudyData:
@@ -39,6 +41,9 @@ class StudyData:
         Of the gaps. A skipped cell is no gap.
     units
         Each row's person or school, numbered from 0; None if the rows are independent.
+    waves
+        With units and a `time` variable: each row's wave, numbered from 0. Rows are compared
+        within their wave, since gaps that merely grow over time say nothing against MCAR.
     left_out
         The columns of the input that are no variables, each with the reason.
     """
@@ -50,6 +55,8 @@ class StudyData:
     rules: tuple[SkipRule, ...] = ()
     cluster: Hashable | None = None
     units: Array | None = None
+    time: Hashable | None = None
+    waves: Array | None = None
     left_out: Mapping[Hashable, str] = field(default_factory=dict)
     left_out_gaps: Mapping[Hashable, int] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
@@ -60,6 +67,7 @@ class StudyData:
         data: Data,
         *,
         cluster: Hashable | None = None,
+        time: Hashable | None = None,
         not_applicable: NotApplicable | None = None,
     ) -> Self:
         """Check and group the data. Dates, free text and empty columns are left out."""
@@ -75,10 +83,20 @@ class StudyData:
             skipped = np.column_stack([skips.get(name, skipped[:, 0]) for name in names])
             values = np.where(skipped, np.nan, values)
         patterns = Patterns.find(np.isnan(values) & ~skipped, names, skipped=int(skipped.sum()))
-        gaps = {name: int(frame[name].isna().sum()) for name in left_out}
-        notes += contradictions(frame, skips)
+        waves = None if units is None else _waves(frame, time)
         return cls(
-            variables, values, skipped, patterns, rules, cluster, units, left_out, gaps, notes
+            variables=variables,
+            values=values,
+            skipped=skipped,
+            patterns=patterns,
+            rules=rules,
+            cluster=cluster,
+            units=units,
+            time=None if waves is None else time,
+            waves=waves,
+            left_out=left_out,
+            left_out_gaps={name: int(frame[name].isna().sum()) for name in left_out},
+            notes=notes + contradictions(frame, skips),
         )
 
     @classmethod
@@ -87,10 +105,11 @@ class StudyData:
         data: Data,
         *,
         cluster: Hashable | None = None,
+        time: Hashable | None = None,
         not_applicable: NotApplicable | None = None,
     ) -> Self:
         """Check and group data for a test of MCAR."""
-        study = cls.of(data, cluster=cluster, not_applicable=not_applicable)
+        study = cls.of(data, cluster=cluster, time=time, not_applicable=not_applicable)
         study.patterns.check_testable()
         return study
 
@@ -147,3 +166,12 @@ def _units(frame: pd.DataFrame, cluster: Hashable | None) -> tuple[Array | None,
     units[unnamed] = len(labels) + np.arange(unnamed.sum())
     note = f"{cluster} is empty in {counted(unnamed.sum(), 'row')}; each counts as its own unit."
     return units, (note,) * bool(unnamed.any())
+
+
+def _waves(frame: pd.DataFrame, time: Hashable | None) -> Array | None:
+    """Number the waves, unless the times are too scattered to compare rows within each."""
+    if time is None or time is False:
+        return None
+    check_columns(frame, [time])
+    waves, times = pd.factorize(frame[time], sort=True, use_na_sentinel=False)
+    return waves if len(times) * _ROWS_PER_WAVE <= len(frame) else None
