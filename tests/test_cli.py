@@ -51,7 +51,7 @@ def test_missing_codes(capsys, words):
     [
         ([INPUTS / "sentinel_codes.csv"], "-99 (37) in Ozone"),
         ([INPUTS / "total_score.csv"], "Wind, Temp and Total"),
-        ([INPUTS / "one_typo.csv"], "11..5"),
+        ([INPUTS / "one_typo.csv", "--columns", "Ozone,Wind"], "11..5"),
         (["absent.csv"], "absent.csv"),
         ([AIR, "--columns", "Ozone,Rain"], "Rain"),
         ([AIR, "--alpha", "5"], "alpha"),

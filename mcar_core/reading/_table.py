@@ -34,14 +34,14 @@ class Column:
     label
         The question text or variable label.
     left_out
-        Why the column is not analysed by default: "text", "unordered codes", "date", "constant",
-        "empty", "row numbers", "ID" or "survey metadata". None if it is analysed.
+        Why the column is not analysed by default, in a few words, such as "free text", "date",
+        "constant", "stray values", "ID" or "survey metadata". None if it is analysed.
     missing
         How often each token or code was read as missing; "" counts the blank cells.
     suspected_codes
         How often each value occurs that looks like a missing-value code. They are still values.
     stray_values
-        The cells that are not numbers, dates or listed answers, as the role demands.
+        The cells that are not finite numbers, dates or listed answers, as the role demands.
     levels
         The answers of a category, in their declared or suggested order.
     value_labels
@@ -153,6 +153,8 @@ class Table:
         """
         names = self._chosen(columns)
         if columns is None and not names:
+            self._check_strays(list(self.columns))
+            self._check_numbers(list(self.default_columns))
             raise DataError(
                 f"There is no column of numbers to analyse. {self.left_out_note()} Check how the "
                 "file was read, or give the answers of a column an order."

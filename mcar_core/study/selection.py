@@ -12,8 +12,6 @@ from mcar_core.errors import DataError
 from mcar_core.reading import ReadOptions, Table, read_table
 from mcar_core.study.patterns import Patterns
 
-_SHOWN_BUT_NOT_TESTED = ("text", "unordered codes")
-
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -112,7 +110,7 @@ class Selection:
         names = [
             name
             for name, column in self.table.columns.items()
-            if name in self.numbers or column.left_out in _SHOWN_BUT_NOT_TESTED
+            if name in self.numbers or (column.role == "category" and not column.left_out)
         ]
         return self.everything[names]
 

@@ -1,4 +1,3 @@
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -92,7 +91,6 @@ def test_other_variables_get_their_own_trail_and_the_first_comes_back():
         (GOOD[["y1"]], "Only one variable"),
         (mcar_data(n=8, p=12), "more cases than variables"),
         (GOOD.assign(total=GOOD.y1 + GOOD.y2), "collinear"),
-        (GOOD.assign(y2=GOOD.y2.replace(GOOD.y2.max(), np.inf)), "infinite values in y2"),
         (pd.DataFrame({"a": list("xyz"), "b": list("uvw")}), "no variables to analyse"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

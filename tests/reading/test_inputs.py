@@ -83,7 +83,7 @@ def test_the_files_own_codes_are_shown():
 
 def test_extra_columns_and_rows_are_accounted_for():
     table = read_table(INPUTS / "extra_columns.csv")
-    assert table.left_out_note().endswith("Site (text); Wave (constant); Unused (empty).")
+    assert table.left_out_note().endswith("Wave (constant); Unused (empty).")
     assert "Skipped 3 empty rows at the end." in table.notes
 
 
@@ -110,13 +110,13 @@ def test_total_score_is_named_with_its_parts():
     assert_clean_result(table.variables(NAMES))
 
 
-def test_typo_is_shown_and_blocks_the_analysis_until_declared_missing():
+def test_typo_is_shown_and_its_column_left_out_until_declared_missing():
     table = read_table(INPUTS / "one_typo.csv")
-    assert table.default_variables == NAMES
+    assert table.left_out_note() == "Left out of the analysis: Wind (stray values)."
     assert table.columns["Wind"].stray_values == (StrayValue(42, "11..5"),)
     assert table.data.loc[40, "Wind"] == "11..5"
     with pytest.raises(DataError, match=r"Wind .* “11\.\.5” in row 42.*missing codes") as raised:
-        table.variables()
+        table.variables(NAMES)
     assert raised.value.columns == ("Wind",)
     mended = read_table(INPUTS / "one_typo.csv", missing_codes={"Wind": ["11..5"]})
     assert mended.variables()["Wind"].isna().sum() == 1

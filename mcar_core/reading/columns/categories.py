@@ -15,6 +15,15 @@ from mcar_core.reading.columns.scales import natural_key, scale_order
 
 # Past this many distinct answers a column is free text, whose order and spelling do not matter.
 MOST_ANSWERS = 1000
+MOST_CATEGORIES = 20
+
+
+def why_no_category(counts: np.ndarray, rows: int) -> str | None:
+    """Given how often each answer occurs, say why the answers do not sort the cases into groups."""
+    kinds, given = np.count_nonzero(counts), counts.sum()
+    if (counts == 1).sum() > 0.6 * given and (given >= 8 or given < rows / 2):
+        return "free text"
+    return f"over {MOST_CATEGORIES} categories" if kinds > MOST_CATEGORIES else None
 
 
 def unify_spelling(text: pa.Array) -> tuple[pa.Array, dict[str, str]]:

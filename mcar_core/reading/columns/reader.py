@@ -209,9 +209,9 @@ class ColumnReader:
         if self._raw.dates is not None:
             self._text = self._dates_as_text()
         numbers = self._numbers
-        is_number = ~np.isnan(numbers.values)
+        is_number = np.isfinite(numbers.values)
         unit, odd = odd_units(numbers, is_number)
-        self._strays = (self._has_text() & ~is_number) | odd
+        self._strays = (self._has_text() & ~is_number) | odd | np.isinf(numbers.values)
         self._suspects = suspected_numbers(numbers.values, self._raw.value_labels)
         if unit:
             self._remark(f"The sign {unit} was dropped in {{}}; the numbers are as written.")
@@ -327,9 +327,12 @@ class ColumnReader:
             return "survey metadata"
         if not len(seen):
             return "empty"
-        if role == CATEGORY:
-            coded = (~np.isnan(self._numbers.values)).sum() == len(seen)
-            return "unordered codes" if coded else "text"
         if role in (ID, DATE):
             return self._identifies or role
-        return "constant" if not self._strays.any() and (seen == seen[0]).all() else None
+        if self._strays.any():
+            return "stray values"
+        if (seen == seen[0]).all():
+            return "constant"
+        if role == CATEGORY and not self._asked:
+            return categories.why_no_category(np.bincount(seen.codes), self._size)
+        return None

@@ -29,7 +29,6 @@ def read(cells, *, name="x", codes=None, **options):
         (["$5", "($1,200.50)", "-$3", "4"], [5, -1200.5, -3, 4]),
         (["5,50 €", "1,5E-3", "7"], [5.5, 0.0015, 7]),
         (["'1.5", '="2"', "４１．０"], [1.5, 2, 41]),
-        (["Inf", "-inf", "1"], [np.inf, -np.inf, 1]),
         (["1", "na", " N/A ", "#DIV/0!", "Null", "2"], [1, NAN, NAN, NAN, NAN, 2]),
     ],
 )
@@ -48,6 +47,7 @@ def test_numbers_as_people_write_them(cells, values):
         (["1", "2", "2024-03-01"], "2024-03-01"),
         (["1", "2", "0x10"], "0x10"),
         (["0.7", "1.2", "<0.5"], "<0.5"),
+        (["0.7", "1.2", "-Inf"], "-Inf"),
     ],
 )
 def test_doubtful_cell_is_reported_and_never_missing(cells, stray):
@@ -55,7 +55,7 @@ def test_doubtful_cell_is_reported_and_never_missing(cells, stray):
     assert table.columns["x"].stray_values == ((4, stray),)
     assert table.data["x"].notna().all()
     with pytest.raises(DataError, match="in row 4"):
-        table.variables()
+        table.variables(["x"])
     assert read(cells, codes=[stray]).variables()["x"].isna().tolist() == [False, False, True]
 
 
@@ -138,6 +138,11 @@ def test_suspected_codes(cells, suspected):
         ("lipid", [140, 122, 187], None),
         ("status", [1, 2, 1], None),
         ("x", [3, 3, "NA"], "constant"),
+        ("x", ["yes", "no", "", "no"], None),
+        ("x", ["yes", "", "", "yes"], "constant"),
+        ("x", [*"abcdefghijklmnopqrst"] * 2, None),
+        ("x", [*"abcdefghijklmnopqrstu"] * 2, "over 20 categories"),
+        ("x", ["too long", "fine", "no idea", *[""] * 9], "free text"),
     ],
 )
 def test_what_is_left_out(name, cells, reason):
@@ -193,7 +198,7 @@ def test_order_may_have_unused_answers_but_must_cover_the_used():
     variables = read(ANSWERS, orders={"x": order}).variables()
     np.testing.assert_array_equal(variables["x"], [4, 1, NAN, 4, 3, 4])
     with pytest.raises(DataError, match="“Strongly disagree” in row 3"):
-        read(ANSWERS, orders={"x": order[1:]}).variables()
+        read(ANSWERS, orders={"x": order[1:]}).variables(["x"])
 
 
 def test_dont_know_is_suspected_in_an_ordered_category():
@@ -217,8 +222,8 @@ def test_roles_override_the_guess():
 
 
 def test_file_of_words_says_why_there_is_nothing_to_analyse():
-    with pytest.raises(DataError, match=r"no column of numbers.*a and b \(text\)"):
-        read_table(b"a,b\nAgree,Never\nDisagree,Often\n").variables()
+    with pytest.raises(DataError, match="unordered categories, text or dates in a and b"):
+        read_table(b"a,b\nred,cat\nblue,dog\n").variables()
 
 
 def test_chosen_columns():

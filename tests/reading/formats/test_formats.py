@@ -176,7 +176,7 @@ def test_value_labels(tmp_path):
     assert table.default_variables == ("item", "ends", "grade", "age")
     assert table.columns["item"].suspected_codes == table.columns["age"].suspected_codes == {4: 1}
     assert table.data["region"].tolist() == ["South", "North", "West", "East"]
-    assert table.columns["region"].left_out == "unordered codes"
+    assert table.columns["region"].left_out is None
     options = ReadOptions(roles={"region": "number"})
     chosen = read_table(path, missing_codes={"item": ["Don't know"]}, options=options).variables()
     np.testing.assert_array_equal(chosen[["item", "region"]].T, [[2, 1, NAN, 3], [2, 1, 4, 3]])
