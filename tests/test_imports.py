@@ -15,6 +15,7 @@ LAYERS = [
     {"estimation"},
     {"methods"},
     {"diagnosis", "simulation"},
+    {"impact"},
     {"figures"},
     {"report"},
     {"__init__", "launcher"},

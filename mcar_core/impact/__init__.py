@@ -1,0 +1,1 @@
+"""Whether the gaps change a result: complete cases beside multiple imputation."""
