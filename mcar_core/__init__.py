@@ -25,6 +25,7 @@ from mcar_core.methods.parts.anderson_darling import anderson_darling_test
 from mcar_core.methods.parts.neyman import neyman_test
 from mcar_core.reading import ReadOptions, read_table
 from mcar_core.study.patterns import missing_patterns
+from mcar_core.study.waves import to_wide
 
 __all__ = [
     "DataError",
@@ -48,6 +49,7 @@ __all__ = [
     "neyman_test",
     "permutation_test",
     "read_table",
+    "to_wide",
     "variance_table",
     "variance_test",
 ]

@@ -1,0 +1,118 @@
+"""Find variables that are always empty for some answers of another: questions that were skipped."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaln
+
+from mcar_core._types import Array
+from mcar_core._wording import listed, value_text
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import SkipRule
+
+_MOST_ANSWERS = 12  # a number with more values is no gate
+_FEWEST_CASES = 5
+_CHANCE = 0.001  # that MCAR data show any likely skip
+_GLANCE = 200  # rows that rule out nearly every pair of variables
+
+
+@dataclass(frozen=True)
+class LikelySkip:
+    """A rule that would explain the gaps of `cases` cases."""
+
+    rule: SkipRule
+    cases: int
+
+    @property
+    def sentence(self) -> str:
+        return describe_skips((self,))
+
+
+def describe_skips(skips: tuple[LikelySkip, ...]) -> str:
+    """Word likely skips that share their condition, without a full stop."""
+    names = listed((skip.rule.variable for skip in skips), most=4)
+    return f"All {skips[0].cases:,} cases where {skips[0].rule.condition} lack {names}"
+
+
+def by_condition(skips: tuple[LikelySkip, ...]) -> tuple[tuple[LikelySkip, ...], ...]:
+    """Group the skips that follow from the same answers, so that they are decided together."""
+    return tuple(tuple(group) for _, group in groupby(sorted(skips, key=_order), key=_order))
+
+
+def likely_skips(study: StudyData) -> tuple[LikelySkip, ...]:
+    """Return, for each variable, the rule that explains most of its gaps, if one is beyond chance.
+
+    Gates are categories, ordered answers and numbers with few values.
+    """
+    gappy = np.flatnonzero(study.patterns.missing.any(axis=0))
+    gates = [j for j in range(study.p) if len(gappy) and _is_gate(study, j)]
+    best: dict[int, tuple[tuple[int, float], LikelySkip]] = {}
+    for gate in gates:
+        for j, log_chance, skip in _skips_after(study, gate, gappy):
+            rank = (skip.cases, -log_chance)
+            beyond_chance = log_chance < np.log(_CHANCE / (len(gates) * len(gappy)))
+            if beyond_chance and (j not in best or rank > best[j][0]):
+                best[j] = rank, skip
+    return tuple(sorted((best[j][1] for j in sorted(best)), key=_order))
+
+
+def _order(skip: LikelySkip) -> tuple[int, str]:
+    return -skip.cases, skip.rule.condition
+
+
+def _is_gate(study: StudyData, j: int) -> bool:
+    column = study.values[:, j]
+    return bool(study.variables[j].levels) or all(
+        pd.Series(part).nunique() <= _MOST_ANSWERS for part in (column[:_GLANCE], column)
+    )
+
+
+def _skips_after(
+    study: StudyData, gate: int, gappy: Array
+) -> Iterator[tuple[int, float, LikelySkip]]:
+    """Yield each variable that some answers of the gate always lack, with the log of the chance."""
+    codes, answers = pd.factorize(study.values[:, gate], sort=True)
+    suspect = np.zeros(len(gappy), dtype=bool)
+    for code in range(len(answers)):
+        rows = np.flatnonzero(codes == code)[:_GLANCE]
+        if len(rows) > 1:
+            suspect |= np.isnan(study.values[np.ix_(rows, gappy)]).all(axis=0)
+    for j in gappy[suspect]:
+        asked = (codes >= 0) & ~study.skipped[:, j]
+        sizes = np.bincount(codes[asked], minlength=len(answers))
+        gaps = np.bincount(codes[asked & np.isnan(study.values[:, j])], minlength=len(answers))
+        empty = _empty_answers(sizes, gaps)
+        if (cases := int(sizes[empty].sum())) >= _FEWEST_CASES:
+            rows = asked & empty[codes]
+            units = cases if study.units is None else len(pd.unique(study.units[rows]))
+            log_chance = _log_chance(sizes.sum(), gaps.sum(), cases) * units / cases
+            log_choices = _log_choose(len(answers), empty.sum()) + np.log(len(answers))
+            rule = _rule(study, j, gate, answers[empty])
+            yield j, log_chance + log_choices, LikelySkip(rule, cases)
+
+
+def _empty_answers(sizes: Array, gaps: Array) -> Array:
+    """Mark the answers that always lack the variable, but not those so rare that they well may."""
+    empty = (gaps == sizes) & (sizes > 0)
+    if not sizes[~empty].any():
+        return np.zeros_like(empty)
+    elsewhere = gaps[~empty].sum() / sizes[~empty].sum()
+    return empty & (elsewhere**sizes < 0.05)
+
+
+def _log_chance(rows: int, gaps: int, cases: int) -> float:
+    """The hypergeometric chance that gaps dealt at random to the rows hit all of the cases."""
+    return _log_choose(gaps, cases) - _log_choose(rows, cases)
+
+
+def _log_choose(n: int, k: int) -> float:
+    return float(gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1))
+
+
+def _rule(study: StudyData, j: int, gate: int, answers: Array) -> SkipRule:
+    levels = study.variables[gate].levels
+    texts = (value_text(levels[int(answer) - 1] if levels else answer) for answer in answers)
+    return SkipRule(study.names[j], study.names[gate], tuple(texts))  # type: ignore[arg-type]

@@ -1,0 +1,102 @@
+"""The column that says which rows belong to one person, school or other unit."""
+
+import re
+
+import pandas as pd
+
+from mcar_core._wording import counted
+from mcar_core.reading import Table
+from mcar_core.reading._options import CATEGORY, ID
+from mcar_core.study.variables import MOST_LEVELS
+from mcar_core.study.wave_names import words
+from mcar_core.study.waves import Visits, guess_time
+
+FEWEST_UNITS = 10
+_LEAST_REPEATS = 0.01  # of the rows; fewer are stray duplicates
+_PERSON = re.compile(
+    r"(u?subj(ect)?|participant|patient|pat|respondent|person|student|pupil|child|individual)(id)?"
+    r"|id|pid|idcode|idno|seqn|record"
+)
+_ID_WORDS = {"id", "no", "nr", "num", "number", "code", "name", "identifier"}
+_GROUPS = {
+    **{word: word + "s" for word in ("school", "site", "clinic", "hospital", "centre", "center")},
+    **{word: word + "s" for word in ("household", "village", "district", "cluster", "team")},
+    **{word: word + "s" for word in ("ward", "practice", "classroom", "teacher", "therapist")},
+    **{word: word + "s" for word in ("litter", "firm", "state", "neighborhood", "neighbourhood")},
+    **{word: word[:-1] + "ies" for word in ("family", "country", "county", "city", "company")},
+    "class": "classes",
+}
+
+
+def unit_candidates(table: Table) -> tuple[str, ...]:
+    """Name the columns that could be the unit: IDs, codes and labels that repeat."""
+    return tuple(name for name in table.columns if _labels_units(table, name))
+
+
+def guess_unit(table: Table) -> str | None:
+    """Name the unit that is taken by default: an ID that repeats, or a label followed over time.
+
+    A code such as school is only offered, since its rows may as well be independent.
+    """
+    candidates = unit_candidates(table)
+    ranks = {}
+    for name in candidates:
+        timed = _followed_over_time(table.data, name)
+        declared = table.options.roles.get(name) == ID
+        is_id = table.columns[name].role == ID and "".join(words(name)) not in _GROUPS
+        if timed or declared or (is_id and not _counts_within(table.data, name, candidates)):
+            ranks[name] = (declared, timed, is_id, _is_person(name), -table.data[name].nunique())
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def unit_nouns(name: object) -> tuple[str, str]:
+    """Return the words for one unit and for several, as far as the column's name tells.
+
+    >>> unit_nouns("patient_id"), unit_nouns("SchoolID"), unit_nouns("plot")
+    (('person', 'people'), ('school', 'schools'), ('unit', 'units'))
+    """
+    if _is_person(name):
+        return "person", "people"
+    stem = _stem(name)
+    return (stem, _GROUPS[stem]) if stem in _GROUPS else ("unit", "units")
+
+
+def describe_units(name: str, rows: int, units: int) -> str:
+    """Say how many rows come from how many units.
+
+    >>> describe_units("id", 1945, 312)
+    '1,945 rows from 312 people'
+    """
+    return f"{counted(rows, 'row')} from {counted(units, *unit_nouns(name))}"
+
+
+def _stem(name: object) -> str:
+    stem = "".join(word for word in words(name) if word not in _ID_WORDS)
+    return stem if stem in _GROUPS else stem.removesuffix("id")
+
+
+def _is_person(name: object) -> bool:
+    return any(_PERSON.fullmatch(text) for text in ("".join(words(name)), _stem(name)))
+
+
+def _labels_units(table: Table, name: str) -> bool:
+    column = table.columns[name]
+    if column.role not in (ID, CATEGORY) or column.left_out == "survey metadata":
+        return False
+    sizes = table.data[name].value_counts()
+    sizes = sizes[sizes > 0]
+    named = column.role == ID or unit_nouns(name)[0] != "unit"
+    repeats = sizes.sum() - len(sizes) >= _LEAST_REPEATS * len(table.data) and (sizes > 1).sum() > 2
+    filled = sizes.sum() > len(table.data) / 2
+    return bool(len(sizes) >= (FEWEST_UNITS if named else MOST_LEVELS + 1) and repeats and filled)
+
+
+def _followed_over_time(rows: pd.DataFrame, name: str) -> bool:
+    time = guess_time(rows, name)
+    return time is not None and not Visits.of(rows, name, time).scattered
+
+
+def _counts_within(rows: pd.DataFrame, name: str, candidates: tuple[str, ...]) -> bool:
+    """Say whether an ID starts anew in each school or family, and so marks different people."""
+    groups = [other for other in candidates if other != name and _stem(other) in _GROUPS]
+    return any(not rows.duplicated([name, group]).any() for group in groups)

@@ -1,0 +1,230 @@
+"""Data with one row per unit and wave, and their wide form with one row per unit."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype
+
+from mcar_core._checks import as_frame, check_columns, holds_numbers
+from mcar_core._types import Array, Data
+from mcar_core._wording import counted, listed, value_text
+from mcar_core.errors import DataError
+from mcar_core.study.wave_names import place_in_time, suggest_waves, time_name_strength, words
+
+__all__ = ["Visits", "absent_rows", "guess_time", "suggest_waves", "to_wide"]
+
+_LEAST_DISTINCT = 0.9  # of a time column's rows; the others may be entered twice
+_LEAST_FILLED = 0.1  # of the units x waves
+_FEW_UNITS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """Each row's unit and wave, numbered from 0; -1 where the ID or the time is empty."""
+
+    id: Hashable
+    time: Hashable
+    units: Array
+    waves: Array
+    ids: pd.Index
+    labels: tuple[str, ...]  # of the waves, in order
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, id: Hashable, time: Hashable) -> Self:
+        check_columns(rows, [id, time])
+        if id == time:
+            raise DataError(f"{id} cannot be both the unit and the time. Choose two columns.")
+        units, ids = pd.factorize(rows[id])
+        waves, labels = _ordered_times(rows[time], units)
+        return cls(id, time, units, waves, pd.Index(ids, name=id), labels)
+
+    @cached_property
+    def placed(self) -> Array:
+        """Mark the rows that have both an ID and a time."""
+        return (self.units >= 0) & (self.waves >= 0)
+
+    @cached_property
+    def repeated(self) -> Array:
+        """Mark the rows whose unit has an earlier row at the same time."""
+        cells = pd.Series(self.units.astype(np.int64) * len(self.labels) + self.waves)
+        return self.placed & cells.where(self.placed, -1).duplicated().to_numpy()
+
+    @cached_property
+    def attendance(self) -> Array:
+        """The number of units at each time."""
+        return np.bincount(self.waves[self.placed & ~self.repeated], minlength=len(self.labels))
+
+    @cached_property
+    def scattered(self) -> bool:
+        """Whether units mostly have times of their own, such as the days on which they came."""
+        longest = np.bincount(self.units[self.placed & ~self.repeated], minlength=1).max()
+        times = len(self.labels) - self.stray.sum()
+        sparse = self.attendance.sum() < _LEAST_FILLED * len(self.ids) * times
+        return bool(times > 2 * longest or sparse or self.stray.sum() > times)
+
+    @cached_property
+    def stray(self) -> Array:
+        """Mark the times that a few units have between the waves of the many."""
+        later = np.maximum.accumulate(self.attendance[::-1])[::-1]
+        return (self.attendance < _FEW_UNITS) & (10 * self.attendance < later)
+
+    @property
+    def absent(self) -> int:
+        """The number of rows that units lack; 0 if the times form no waves."""
+        return 0 if self.scattered else int((len(self.ids) - self.attendance[~self.stray]).sum())
+
+    def grid(self) -> Array:
+        """Return units x waves: the position of the row, or -1 where it is absent."""
+        self._check_placed()
+        self._check_waves()
+        self._check_single()
+        grid = np.full((len(self.ids), len(self.labels)), -1)
+        grid[self.units, self.waves] = np.arange(len(self.units))
+        return grid
+
+    def _check_placed(self) -> None:
+        for name, codes in ((self.id, self.units), (self.time, self.waves)):
+            if len(empty := np.flatnonzero(codes < 0)):
+                raise DataError(
+                    f"{name} is empty in {counted(len(empty), 'row')} of the data "
+                    f"({listed(empty + 1, most=5)}), which cannot be given to a unit and a wave. "
+                    "Fill it in, or remove those rows.",
+                    columns=[name],
+                )
+
+    def _check_waves(self) -> None:
+        if self.scattered or self.stray.any():
+            rare = self.attendance <= np.median(self.attendance) if self.scattered else self.stray
+            odd = [self.labels[wave] for wave in np.flatnonzero(rare)]
+            raise DataError(
+                f"The times in {self.time} do not fall into waves: of its {len(self.labels):,} "
+                f"values, few units have {listed(odd, most=5)}. Correct them, or add a column "
+                "with the number of the planned visit and choose that as the time.",
+                columns=[self.time],
+            )
+
+    def _check_single(self) -> None:
+        rows = np.flatnonzero(self.repeated)
+        if pairs := dict.fromkeys(zip(self.units[rows], self.waves[rows], strict=True)):
+            named = (
+                f"{self.id} {value_text(self.ids[unit])} at {self.time} {self.labels[wave]}"
+                for unit, wave in pairs
+            )
+            raise DataError(
+                f"There are duplicate rows for {listed(named, most=5)}. Keep one row for each "
+                "unit and wave, or choose another time column.",
+                columns=[self.id, self.time],
+            )
+
+
+def to_wide(data: Data, *, id: Hashable, time: Hashable) -> pd.DataFrame:
+    """Turn one row per unit and wave into one row per unit, in which absent rows are gaps.
+
+    A column that never changes within a unit, its gaps aside, appears once. Any other appears once
+    for each wave at which it was recorded, as `score_1`, `score_2`, ... Categories and dates keep
+    their types. The IDs become the index, so the result can go straight into any test.
+
+    Parameters
+    ----------
+    id, time
+        The columns that say whose row it is, and of which wave.
+
+    Raises
+    ------
+    DataError
+        If a row lacks its ID or time, a unit has two rows for a wave, or the times do not fall
+        into waves.
+
+    Examples
+    --------
+    >>> long = pd.DataFrame(
+    ...     {"id": [7, 7, 8], "week": [0, 4, 0], "age": [31, 31, 58], "pain": [6, 4, 9]}
+    ... )
+    >>> to_wide(long, id="id", time="week").reset_index()
+       id  age  pain_0  pain_4
+    0   7   31       6     4.0
+    1   8   58       9     NaN
+    """
+    frame = as_frame(data)
+    visits = Visits.of(frame, id, time)
+    grid = visits.grid()
+    names = [name for name in frame if name not in (id, time)]
+    columns: dict[Hashable, pd.Series] = {}
+    for name in names:
+        if (rows := steady_rows(frame[name], visits.units)) is not None:
+            columns[name] = taken(frame[name], rows)
+            continue
+        for label, rows in zip(visits.labels, grid.T, strict=True):
+            if (column := taken(frame[name], rows)).notna().any():
+                wide_name = f"{name}_{label}"
+                while wide_name in columns or wide_name in names:
+                    wide_name += "_"
+                columns[wide_name] = column
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(grid))).set_axis(visits.ids)
+
+
+def steady_rows(column: pd.Series, units: Array) -> Array | None:
+    """Return the row that holds each unit's one value (or -1); None if some unit has several."""
+    codes = pd.factorize(column)[0]
+    seen = np.flatnonzero(codes >= 0)
+    rows = np.full(units.max() + 1, -1)
+    rows[units[seen]] = seen
+    return rows if (codes[rows[units[seen]]] == codes[seen]).all() else None
+
+
+def taken(column: pd.Series, rows: Array) -> pd.Series:
+    """Return the column's values in these rows, with a gap for -1."""
+    if column.dtype == bool and (rows < 0).any():
+        column = column.astype("boolean")
+    return pd.Series(column.array.take(rows, allow_fill=True))
+
+
+def guess_time(rows: pd.DataFrame, id: Hashable) -> str | None:
+    """Name the column that tells a unit's rows apart, and by its name or labels is a time."""
+    ranks = {}
+    for name in rows:
+        if name != id and (strength := _time_strength(rows[name])):
+            visits = Visits.of(rows, id, name)
+            distinct, extra = visits.attendance.sum(), (visits.units >= 0).sum() - len(visits.ids)
+            tells_apart = extra > 0 and distinct - len(visits.ids) >= _LEAST_DISTINCT * extra
+            if tells_apart and (strength > 1 or not visits.scattered):
+                ranks[name] = (not visits.scattered, strength, distinct, -len(visits.labels))
+    return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def absent_rows(rows: pd.DataFrame, id: Hashable, time: Hashable) -> int:
+    """Count the waves for which a unit has no row; 0 if the times do not fall into waves."""
+    return Visits.of(rows, id, time).absent
+
+
+def _time_strength(column: pd.Series) -> int:
+    if (strength := time_name_strength(column.name)) == 2 or holds_numbers(column):
+        return strength
+    if is_datetime64_any_dtype(column):
+        return 1
+    labels = [words(label) for label in column.head(1000).dropna().unique()]
+    timed = all(place_in_time(label) and not "".join(label).isdigit() for label in labels)
+    return 2 if labels and timed else strength
+
+
+def _ordered_times(column: pd.Series, units: Array) -> tuple[Array, tuple[str, ...]]:
+    """Number the times in order: by value, else by what the labels say, else as the rows come."""
+    dates = is_datetime64_any_dtype(column)
+    has_order = dates or holds_numbers(column) or getattr(column.dtype, "ordered", False)
+    codes, times = pd.factorize(column, sort=has_order)
+    labels = list(times.astype(str)) if dates else [value_text(time) for time in times]
+    if has_order:
+        return codes, tuple(labels)
+    places = [place_in_time(words(label)) for label in labels]
+    numbered = all(place and place[0] <= 2 for place in places)
+    staged = all(place and place[0] != 2 for place in places)
+    if (numbered or staged) and len(set(places)) == len(places):
+        order = np.lexsort(np.array(places).reshape(-1, 2).T[::-1])
+    else:
+        turns = pd.Series(units).groupby(units).cumcount()
+        order = np.argsort(turns[codes >= 0].groupby(codes[codes >= 0]).mean(), kind="stable")
+    return np.append(np.argsort(order), -1)[codes], tuple(labels[place] for place in order)
