@@ -30,6 +30,8 @@ class RawColumn:
         Trimmed text, with "" for a cell that has none.
     numbers
         The cells that the file stores as numbers, with NaN for the others.
+    stored
+        For dates and durations, the numbers that the file holds, which missing codes refer to.
     levels, ordered
         The categories that the file declares, and whether it declares their order.
     measure
@@ -48,6 +50,7 @@ class RawColumn:
     value_labels: dict[float, str] = field(default_factory=dict)
     measure: str | None = None
     declared_missing: dict[str, int] = field(default_factory=dict)
+    stored: np.ndarray | None = None
 
 
 @dataclass
