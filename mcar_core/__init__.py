@@ -7,6 +7,7 @@ from mcar_core._version import __version__
 from mcar_core.datasets import load_example
 from mcar_core.diagnosis.associations import missingness_associations
 from mcar_core.diagnosis.diagnose import diagnose
+from mcar_core.diagnosis.dropout.analysis import dropout_analysis
 from mcar_core.diagnosis.elimination import eliminate_groups
 from mcar_core.diagnosis.false_alarms import false_alarm_check
 from mcar_core.errors import DataError
@@ -34,6 +35,7 @@ __all__ = [
     "anderson_darling_test",
     "box_m_test",
     "diagnose",
+    "dropout_analysis",
     "eliminate_groups",
     "false_alarm_check",
     "homoscedasticity_test",

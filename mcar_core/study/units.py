@@ -26,6 +26,7 @@ _GROUPS = {
     **{word: word[:-1] + "ies" for word in ("family", "country", "county", "city", "company")},
     "class": "classes",
 }
+_NOUNS = _GROUPS | {word: word + "s" for word in ("animal", "chick", "rat", "dog", "cow", "tree")}
 
 
 def unit_candidates(table: Table) -> tuple[str, ...]:
@@ -45,7 +46,8 @@ def guess_unit(table: Table) -> str | None:
         declared = table.options.roles.get(name) == ID
         is_id = table.columns[name].role == ID and "".join(words(name)) not in _GROUPS
         if timed or declared or (is_id and not _counts_within(table.data, name, candidates)):
-            ranks[name] = (declared, timed, is_id, _is_person(name), -table.data[name].nunique())
+            ids = table.data[name]
+            ranks[name] = (declared, timed, is_id, _is_person(name), ids.count(), -ids.nunique())
     return max(ranks, key=ranks.__getitem__, default=None)
 
 
@@ -58,7 +60,7 @@ def unit_nouns(name: object) -> tuple[str, str]:
     if _is_person(name):
         return "person", "people"
     stem = _stem(name)
-    return (stem, _GROUPS[stem]) if stem in _GROUPS else ("unit", "units")
+    return (stem, _NOUNS[stem]) if stem in _NOUNS else ("unit", "units")
 
 
 def describe_units(name: str, rows: int, units: int) -> str:

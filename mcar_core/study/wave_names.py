@@ -45,6 +45,8 @@ def words(name: object) -> list[str]:
 def time_name_strength(name: object) -> int:
     """Rate a column's name: 2 if it speaks of time, 1 if it may, and 0 otherwise."""
     parts = words(name)
+    if {"birth", "born"} & set(parts):
+        return 0
     if any(_TIME_WORDS.fullmatch(part) for part in [*parts, " ".join(parts)]):
         return 2
     return int(any(_WEAK_TIME_WORDS.fullmatch(part) for part in parts))
@@ -83,6 +85,20 @@ def suggest_waves(names: Iterable[str]) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple(name for _, name, _ in members) for members in found)
 
 
+def series_name(names: Iterable[object]) -> str:
+    """Return what the names of a series share, or else "score".
+
+    >>> series_name(["BDI.pre", "BDI.2m"]), series_name(["before", "after"])
+    ('BDI', 'score')
+    """
+    texts = list(map(str, names))
+    stems = {split and split[0] for split in map(_stem_and_mark, map(words, texts))}
+    if len(stems) > 1 or not (stem := stems.pop()):
+        return "score"
+    written = re.search(r"[\W_]*".join(stem.split()), texts[0], re.IGNORECASE)
+    return written[0] if written else stem
+
+
 def _stem_and_mark(parts: list[str]) -> tuple[str, Place, bool] | None:
     """Split off a wave's mark at either end. A mark is bare if it is only a number."""
     sizes = range(min(_MOST_MARK_WORDS, len(parts)), 0, -1)
@@ -100,4 +116,6 @@ def _are_waves(stem: str, members: list[tuple[Place, str, bool]]) -> bool:
         return False
     if not all(bare for *_, bare in members):
         return True
-    return len(members) <= _MOST_BARE_WAVES and not _ITEM_STEMS.fullmatch(stem)
+    first = min(place[1] for place, *_ in members)
+    counts_time = first <= 1 or 1900 < first < 2100
+    return counts_time and len(members) <= _MOST_BARE_WAVES and not _ITEM_STEMS.fullmatch(stem)

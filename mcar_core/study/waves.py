@@ -170,7 +170,7 @@ def to_wide(data: Data, *, id: Hashable, time: Hashable) -> pd.DataFrame:
 def steady_rows(column: pd.Series, units: Array) -> Array | None:
     """Return the row that holds each unit's one value (or -1); None if some unit has several."""
     codes = pd.factorize(column)[0]
-    seen = np.flatnonzero(codes >= 0)
+    seen = np.flatnonzero((codes >= 0) & (units >= 0))
     rows = np.full(units.max() + 1, -1)
     rows[units[seen]] = seen
     return rows if (codes[rows[units[seen]]] == codes[seen]).all() else None

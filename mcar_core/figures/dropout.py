@@ -1,0 +1,108 @@
+"""Pictures of drop-out."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from mcar_core.diagnosis.dropout.analysis import Dropout
+from mcar_core.figures.theme import (
+    MAIN,
+    MISSING,
+    NEUTRAL,
+    SERIES,
+    SYMBOLS,
+    Chart,
+    canvas,
+    hidden_note,
+    label,
+    literal,
+    named_axis,
+    slant,
+)
+
+_HEIGHT, _MOST_PATTERNS, _MOST_TICKS = 300, 7, 12
+
+
+def dropout_charts(dropout: Dropout) -> list[Chart]:
+    """Draw who remains and, if the score has a mean, each pattern's course."""
+    course = [] if dropout.course is None else [plot_course(dropout, dropout.course)]
+    return [plot_remaining(dropout), *course]
+
+
+def plot_remaining(dropout: Dropout) -> Chart:
+    """Draw the share seen at each wave, overall and by group; the table has counts and shares."""
+    counts, sizes = dropout.waves[["seen"]].set_axis(["all"], axis=1), [dropout.n]
+    if dropout.groups is not None and dropout.group_sizes is not None:
+        names = [f"{dropout.groups.columns.name}: {group}" for group in dropout.groups]
+        counts = counts.join(dropout.groups.set_axis(names, axis=1))
+        sizes += list(dropout.group_sizes)
+    shares = counts / sizes
+    lines = [
+        go.Scatter(
+            y=shares[name],
+            name=f"{label(name.split(': ', 1)[-1], 24)} ({size:,})",
+            hovertext=[f"{literal(name)}: {count:,} of {size:,}" for count in counts[name]],
+            hoverinfo="text",
+            **(_style(place - 1) if place else _main_style(alone=len(sizes) == 1)),
+        )
+        for place, (name, size) in enumerate(zip(counts, sizes, strict=True))
+    ]
+    if len(counts) <= _MOST_TICKS and len(sizes) == 1:
+        text = [f"{count:,}" for count in counts["all"]]
+        lines[0].update(mode="lines+markers+text", text=text, textposition="bottom center")
+    figure = canvas(
+        _HEIGHT,
+        lines,
+        xaxis=_wave_axis(counts.index),
+        yaxis={"tickformat": ".0%", "range": [0, 1.05], "title": "Seen"},
+        showlegend=len(sizes) > 1,
+    )
+    table = counts.add_prefix("seen, ").join(shares.add_prefix("share, "))
+    by = "" if dropout.groups is None else f", overall and by {dropout.groups.columns.name}"
+    return Chart("Who remains at each wave", figure, table, f"The share seen at each wave{by}.")
+
+
+def plot_course(dropout: Dropout, course: pd.DataFrame) -> Chart:
+    """Draw the mean score at each wave for the largest drop-out patterns."""
+    sizes = dropout.pattern_sizes
+    shown = sizes[sizes.rank(method="first", ascending=False) <= _MOST_PATTERNS]
+    lines = [
+        go.Scatter(
+            y=course.loc[name],
+            name=f"{label(name, 32)} ({size:,})",
+            connectgaps=True,
+            hovertemplate="%{y:,.4~g}",
+            **(_main_style(alone=False) if name == "stayed" else _style(place)),
+        )
+        for place, (name, size) in enumerate(shown.items())
+    ]
+    figure = canvas(
+        _HEIGHT,
+        lines,
+        xaxis=_wave_axis(course.columns),
+        yaxis={"title": f"Mean {label(dropout.score, 30)}"},
+        showlegend=True,
+    )
+    note = "If leaving is by chance, the lines differ only by chance; small patterns stray most."
+    note += hidden_note(len(shown), len(sizes), "largest patterns")
+    table = pd.concat([sizes.rename("n"), course], axis=1)
+    return Chart("Mean course by drop-out pattern", figure, table, note)
+
+
+def _style(place: int) -> dict[str, Any]:
+    colours = [colour for colour in SERIES if colour != NEUTRAL] + [MISSING]
+    marker = {"symbol": SYMBOLS[place % len(SYMBOLS)], "size": 8}
+    line = {"color": colours[place % len(colours)], "width": 2}
+    return {"mode": "lines+markers", "line": line, "marker": marker}
+
+
+def _main_style(*, alone: bool) -> dict[str, Any]:
+    line = {"color": MAIN if alone else NEUTRAL, "width": 4}
+    return {"mode": "lines+markers" if alone else "lines", "line": line, "marker": {"size": 9}}
+
+
+def _wave_axis(waves: pd.Index) -> dict[str, Any]:
+    step = -(-len(waves) // _MOST_TICKS)
+    names = [label(wave, 20) if place % step == 0 else "" for place, wave in enumerate(waves)]
+    return named_axis(names, title=label(waves.name), tickangle=slant(names[::step], 60)[0])
