@@ -1,6 +1,7 @@
 """Navigation and the sidebar, around every page."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import streamlit as st
 
@@ -9,10 +10,11 @@ from mcar_core._wording import counted
 from mcar_core.study.patterns import name_group
 from pages._ui.data.loading import show_loading
 from pages._ui.kit import glossary
+from pages._ui.kit.corner import IMAGE_SCRIPT
 from pages._ui.kit.display import show_error
-from pages._ui.kit.navigation import PAGES, link
+from pages._ui.kit.navigation import heading, link, menu
 from pages._ui.kit.progress import busy
-from pages._ui.state import session
+from pages._ui.state import internals, session
 from pages._ui.state.dataset import Dataset
 from pages._ui.state.results import Results
 
@@ -23,14 +25,7 @@ _MARK = """<path d="M0 4h10v10H0zM0 16h10v10H0zM12 16h10v10H12z" fill="#2f86c8"/
 _NAME = """<text x="30" y="23" font-family="Arial, sans-serif" font-size="21" font-weight="700"
 fill="#2f86c8">MCAR Lab</text>"""
 _ICON, _LOGO = _SVG.format(22, _MARK), _SVG.format(150, _MARK + _NAME)
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 3.9rem 2.5rem 4rem; max-width: 1300px; }
-[data-testid="stCaptionContainer"] { opacity: 0.85; }
-[data-testid="stMain"] [data-testid="stPageLink-NavLink"] {
-  border: 1px solid #2f86c8; padding: 0.2rem 0.8rem;
-}
-:focus-visible { outline: 2px solid #2f86c8; outline-offset: 2px; }
-</style>"""
+_STYLE = Path(__file__).parent / "kit" / "style.css"
 
 
 def run() -> None:
@@ -38,14 +33,16 @@ def run() -> None:
     st.set_page_config(
         page_title="MCAR Lab", page_icon=_ICON, layout="wide", initial_sidebar_state=250
     )
-    pages = [st.Page(page.file, title=title) for title, page in PAGES.items()]
-    chosen = st.navigation(pages)
+    chosen = menu()
     st.logo(_LOGO, size="large")
-    session.attach()
     st.html(_STYLE)
-    _sidebar()
-    st.session_state[_INSIDE] = True
-    chosen.run()
+    with session.attached():
+        with st.container(key="scripts"):
+            session.prepare_refresh()
+            st.html(IMAGE_SCRIPT, unsafe_allow_javascript=True)
+        _sidebar(chosen.title)
+        st.session_state[_INSIDE] = True
+        chosen.run()
 
 
 def page(render: Callable[[], None]) -> None:
@@ -74,11 +71,13 @@ def results() -> Results:
     return Results(workspace.dataset, workspace.settings)
 
 
-def _sidebar() -> None:
+def _sidebar(title: str) -> None:
     workspace = session.workspace()
     with st.sidebar:
         status = st.container(gap="xsmall")
         glossary.show()
+        if internals.FORGETTING in internals.broken:
+            st.warning(internals.FORGETTING)
         if workspace.dataset is None:
             status.caption("No data loaded.")
             return
@@ -86,11 +85,12 @@ def _sidebar() -> None:
             "Forget my data", icon=":material/delete:", on_click=session.forget, width="stretch"
         )
     if workspace.cancelled == _READING:
+        heading(title)
         show_loading()
     with busy(_READING):
         lines = _status(workspace.dataset)
-    for heading, text in lines.items():
-        status.caption(heading)
+    for name, text in lines.items():
+        status.caption(name)
         status.text(text)
 
 

@@ -114,6 +114,13 @@ class Visitor:
             self.page.get_by_role("button", name=name).first.click()
         return Path(started.value.path()).read_bytes()
 
+    def download_figure(self, form):
+        """Download the first figure as "PNG", "SVG" or "CSV"."""
+        self.press("Download this figure")
+        content = self.download(f"({form})")
+        self.page.keyboard.press("Escape")
+        return content
+
     def sees(self, text):
         expect(self.main).to_contain_text(text)
 

@@ -50,6 +50,7 @@ def test_reading_can_be_cancelled_and_a_large_download_is_prepared_first(browser
         visitor.sees("Examining the columns")
         visitor.press("Cancel")
         visitor.sees("Cancelled: reading the file")
+        expect(visitor.main.get_by_role("heading", level=1)).to_have_text("Data")
         visitor.press("Go back to example4.csv")
         visitor.go("Report")
         visitor.press("Prepare: Data with pattern numbers")

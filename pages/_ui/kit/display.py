@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -10,8 +9,8 @@ import streamlit as st
 
 from mcar_core import DataError
 from mcar_core.figures.theme import Chart
-from mcar_core.report.spreadsheets import csv_bytes, file_stem
 from mcar_core.report.tables import Titled
+from pages._ui.kit import corner
 from pages._ui.state.session import workspace
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -57,7 +56,7 @@ def show_table(title: str, table: pd.DataFrame, *, matrix: bool = False) -> None
     """Show a table of results, with a button to download it unrounded."""
     text, note = Titled(title, table, matrix).printed(_MOST_ROWS)
     text.columns = _distinct(text.columns)
-    with st.container(gap="xxsmall"):
+    with corner.frame("table", title):
         if len(text) <= _MOST_STATIC_ROWS and text.shape[1] <= _MOST_STATIC_COLUMNS:
             st.table(
                 text.map(literal).rename(columns=literal), border="horizontal", hide_index=True
@@ -65,7 +64,7 @@ def show_table(title: str, table: pd.DataFrame, *, matrix: bool = False) -> None
         else:
             st.dataframe(text, hide_index=True, alt=title)
         show_notes([note])
-        _table_download(title, table, f"table {title}")
+        corner.offer_table(title, table, title)
 
 
 def _distinct(names: Iterable[str]) -> list[str]:
@@ -84,14 +83,9 @@ def show_chart(
     titled: bool = True,
     on_click: Callable[[int], None] | None = None,
 ) -> None:
-    """Show a figure with its note and its table. `on_click` gets the clicked point's customdata."""
+    """Show a figure with its note. `on_click` gets the clicked point's customdata."""
     key = f"chart {chart.title} {key}"
-    config = {
-        "displaylogo": False,
-        "showSendToCloud": False,
-        "modeBarButtons": [["toImage"]],
-        "toImageButtonOptions": {"format": "svg", "filename": file_stem(chart.title)},
-    }
+    config = {"displayModeBar": False, "showSendToCloud": False}
 
     def clicked() -> None:
         points = [p for p in st.session_state[key]["selection"]["points"] if "customdata" in p]
@@ -100,24 +94,14 @@ def show_chart(
             on_click(int(data["0"] if isinstance(data, dict) else data[0]))
 
     events: dict[str, Any] = {"on_select": clicked, "selection_mode": "points"} if on_click else {}
-    with st.container(gap="xxsmall"):
+    with corner.frame("figure", key):
         if titled:
             st.subheader(literal(chart.title), anchor=False)
         st.plotly_chart(
             chart.figure, key=key, config=config, alt=f"{chart.title}. {chart.note}", **events
         )
         show_notes([chart.note])
-        _table_download(chart.title, chart.table, f"table of {key}")
-
-
-def _table_download(title: str, table: pd.DataFrame, key: str) -> None:
-    download(
-        "Download the table",
-        partial(csv_bytes, table),
-        f"{file_stem(title)}.csv",
-        key=key,
-        type="tertiary",
-    )
+        corner.offer_figure(chart.title, chart.table, key)
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:

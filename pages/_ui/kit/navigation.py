@@ -1,6 +1,6 @@
 """The pages, and the links between them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -8,6 +8,7 @@ import streamlit as st
 class Page(NamedTuple):
     file: str
     question: str
+    section: str = ""
 
 
 # No icons: Streamlit would have the browser fetch a page's icon from another host.
@@ -16,10 +17,25 @@ PAGES = {
     "Patterns": Page("pages/patterns.py", "What is missing?"),
     "Tests": Page("pages/tests.py", "Is it missing completely at random (MCAR)?"),
     "Groups": Page("pages/groups.py", "Which cases differ, and how?"),
-    "Known groups": Page("pages/known_groups.py", "Do my own groups vary in the same way?"),
-    "Simulate": Page("pages/simulate.py", "When do these tests work?"),
     "Report": Page("pages/report.py", "What do I hand in?"),
+    "Known groups": Page("pages/known_groups.py", "Do my groups vary alike?", "More"),
+    "Simulate": Page("pages/simulate.py", "When do these tests work?", "More"),
 }
+
+
+def menu() -> Any:
+    """Draw the navigation, and return the chosen page."""
+    sections: dict[str, list[Any]] = {}
+    for title, page in PAGES.items():
+        path = "start" if title == "Data" else None
+        sections.setdefault(page.section, []).append(st.Page(page.file, title=title, url_path=path))
+    # Streamlit serves the first page at / alone.
+    sections[""].append(st.Page(_to_data, title="Data", url_path="data", visibility="hidden"))
+    return st.navigation(sections, expanded=True)
+
+
+def _to_data() -> None:
+    st.switch_page(PAGES["Data"].file, query_params=st.query_params.to_dict())
 
 
 def heading(title: str) -> None:

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
+from pages._ui.state.internals import SPOOLING, uploads_stay_in_memory
 from pages._ui.state.session import release_uploads, workspace
 
 
@@ -80,6 +81,8 @@ def uploader(label: str, receive: Callable[[str, bytes], None], *, key: str, **m
             receive(file.name, file.getvalue())
             release_uploads()
 
+    if not uploads_stay_in_memory():
+        st.warning(SPOOLING)
     st.file_uploader(label, key=key, on_change=changed, **more)
 
 

@@ -7,25 +7,19 @@ nothing. Workspaces live in memory only.
 
 import re
 import secrets
-import threading
-import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import streamlit as st
-from starlette.formparsers import MultiPartParser
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pages._ui.state import visits
+from pages._ui.state.internals import Tab
+from pages._ui.state.visits import Visit
 from pages._ui.state.workspace import Workspace
 
-KEPT_FOR_SECONDS = 4 * 3600
-_MOST_KEPT = 32
 _COOKIE, _PARAMETER = "mcar_browser", "s"
-
-_kept: dict[tuple[str, str], tuple[Workspace, float]] = {}
-_lock = threading.Lock()
-
-# The web server would move an upload of over a megabyte to a temporary file; 0 means never.
-MultiPartParser.spool_max_size = 0
+_FORGOTTEN = "forgotten"
 
 
 def workspace() -> Workspace:
@@ -33,26 +27,31 @@ def workspace() -> Workspace:
     return st.session_state["workspace"]
 
 
-def attach() -> None:
-    """Find or make the workspace, and keep it ready for a refresh."""
+@contextmanager
+def attached() -> Iterator[None]:
+    """Find or make the workspace for the page that is drawn inside the block."""
     state = st.session_state
+    if "visit" not in state:
+        state["visit"], state["tab"] = _visit(), Tab()
+        state["workspace"] = state["visit"].workspace
+    visit, tab = state["visit"], state["tab"]
+    visits.attend(visit, tab)
+    if st.context.headers:  # there is a server, and a browser that may leave
+        visits.keep_sweeping()
+    if state.get(_FORGOTTEN):
+        _finish_forgetting(tab)
+    with tab.redrawing():
+        yield
+
+
+def _visit() -> Visit:
+    fresh = st.session_state.get("workspace") or Workspace()
     if not _is_local():
-        state.setdefault("workspace", Workspace())
-        return
-    with _lock:
-        _expire()
-        if "workspace" not in state:
-            cookie = st.context.cookies.get(_COOKIE, "")
-            browser = cookie if re.fullmatch(r"[0-9a-f]{32}", cookie) else secrets.token_hex(16)
-            key = browser, st.query_params.get(_PARAMETER, "")
-            state["kept as"] = key if key in _kept else (browser, secrets.token_hex(8))
-            state["workspace"] = _kept[key][0] if key in _kept else Workspace()
-        _kept[state["kept as"]] = state["workspace"], time.monotonic()
-    browser, token = state["kept as"]
-    if st.query_params.get(_PARAMETER) != token:
-        st.query_params[_PARAMETER] = token
-    script = f"<script>document.cookie = '{_COOKIE}={browser}; path=/; SameSite=Strict'</script>"
-    st.sidebar.html(script, unsafe_allow_javascript=True)
+        return Visit(fresh)
+    cookie = st.context.cookies.get(_COOKIE, "")
+    browser = cookie if re.fullmatch(r"[0-9a-f]{32}", cookie) else secrets.token_hex(16)
+    earlier = visits.find((browser, st.query_params.get(_PARAMETER, "")))
+    return earlier or Visit(fresh, (browser, secrets.token_hex(8)))
 
 
 def _is_local() -> bool:
@@ -62,24 +61,34 @@ def _is_local() -> bool:
     return direct and host in ("127.0.0.1", "localhost")
 
 
-def _expire() -> None:
-    """Drop what is old, and past the limit first the empty workspaces and then the oldest."""
-    ranked = sorted(_kept, key=lambda key: (_kept[key][0].dataset is not None, _kept[key][1]))
-    for position, key in enumerate(reversed(ranked)):
-        if position >= _MOST_KEPT or time.monotonic() - _kept[key][1] > KEPT_FOR_SECONDS:
-            del _kept[key]
+def prepare_refresh() -> None:
+    """Put the token in the address and the secret in the cookie."""
+    if (key := st.session_state["visit"].key) is None:
+        return
+    browser, token = key
+    if st.query_params.get(_PARAMETER) != token:
+        st.query_params[_PARAMETER] = token
+    script = f"<script>document.cookie = '{_COOKIE}={browser}; path=/; SameSite=Strict'</script>"
+    st.html(script, unsafe_allow_javascript=True)
 
 
 def release_uploads() -> None:
     """Empty the upload widgets, and drop Streamlit's own copies of their files."""
     workspace().uploads += 1
-    if context := get_script_run_ctx():
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
+    st.session_state["tab"].drop_uploads()
 
 
 def forget() -> None:
     """Clear the visitor's data, results and choices."""
-    workspace().forget()
+    st.session_state[_FORGOTTEN] = True
+    visits.forget(st.session_state["visit"], staying=st.session_state["tab"])
     release_uploads()
-    for key in set(st.session_state) - {"workspace", "kept as"}:
+
+
+def _finish_forgetting(tab: Tab) -> None:
+    """Clear this tab too, which cannot be done while Streamlit is calling its callbacks."""
+    tab.drop_callbacks()
+    for key in set(st.session_state) - {"workspace", "visit", "tab", _FORGOTTEN}:
         del st.session_state[key]
+    visits.free_memory()
+    del st.session_state[_FORGOTTEN]
