@@ -13,6 +13,7 @@ from mcar_core.diagnosis.false_alarms import false_alarm_check
 from mcar_core.errors import DataError
 from mcar_core.estimation.estimates import ml_estimates
 from mcar_core.estimation.imputation import impute
+from mcar_core.impact.comparison import compare_estimates
 from mcar_core.methods.known_groups.box_m import box_m_test
 from mcar_core.methods.known_groups.homoscedasticity import homoscedasticity_test
 from mcar_core.methods.known_groups.monotone import monotone_covariance_test
@@ -34,6 +35,7 @@ __all__ = [
     "__version__",
     "anderson_darling_test",
     "box_m_test",
+    "compare_estimates",
     "diagnose",
     "dropout_analysis",
     "eliminate_groups",

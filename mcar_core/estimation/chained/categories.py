@@ -1,0 +1,131 @@
+"""Draws of unordered categories, from a logistic or multinomial regression."""
+
+import numpy as np
+
+from mcar_core._types import Array
+from mcar_core.estimation.chained.predictors import normal_draw
+
+_SLOPE_PRECISION = 1 / 2.5**2  # a weak prior, which keeps slopes finite under separation
+_MOST_COEFFICIENTS = 130
+_MOST_STEPS = 30
+
+
+class Categories:
+    """Draws the regression's coefficients from their approximate posterior, and then the levels.
+
+    Coefficients are chains x levels x columns, without the commonest level, whose logit is 0.
+    """
+
+    def __init__(self, observed: Array, width: int) -> None:
+        levels, counts = np.unique(observed, return_counts=True)
+        order = np.argsort(-counts, kind="stable")
+        self.levels, self.counts = levels[order], counts[order]
+        self.indicators = (observed == self.levels[:, None]).astype(float)
+        self.start = np.zeros((1, len(levels) - 1, width))
+        self.start[0, :, 0] = np.log(self.counts[1:] / self.counts[0])
+
+    def draw(self, have: Array, lack: Array, columns: Array, rng: np.random.Generator) -> Array:
+        """Impute chains x gaps, from the predictors (chains x columns x cases) of both sets."""
+        if 0 < (len(self.levels) - 1) * len(columns) <= _MOST_COEFFICIENTS:
+            chances = _chances(self._drawn(have, columns, rng) @ lack)[0]
+            chances = np.concatenate([1 - chances.sum(axis=1, keepdims=True), chances], axis=1)
+        else:
+            chances = self._discriminant(have[:, 1:], lack[:, 1:], rng)
+        passed = chances.cumsum(axis=1)[:, :-1] < rng.random((len(lack), 1, lack.shape[2]))
+        return self.levels[passed.sum(axis=1)]
+
+    def _drawn(self, have: Array, columns: Array, rng: np.random.Generator) -> Array:
+        """Fit from where the last round ended, and draw.
+
+        A normal draw of a rare level's slopes would make the level far too common. The intercepts
+        are therefore set so that each level's expected count moves only by its first-order change.
+        """
+        if len(self.start) != len(have):
+            self.start = self.start[[0] * len(have)]
+        fitted, information = _fit(have, self.indicators[1:], self.start[..., columns])
+        self.start[..., columns] = fitted
+        noise = normal_draw(information, rng)
+        change = (information @ noise).reshape(fitted.shape)[..., 0]
+        change = np.column_stack([-change.sum(axis=1), change])
+        counts = self.counts * np.exp(change / self.counts)
+        drawn = fitted + noise.reshape(fitted.shape)
+        drawn[..., 0] += _intercepts_for(counts, drawn @ have)
+        return drawn
+
+    def _discriminant(self, have: Array, lack: Array, rng: np.random.Generator) -> Array:
+        """Return chances from a linear discriminant with drawn means and shares.
+
+        Its logits are linear too, and it needs no iteration: it serves where the levels are many.
+        """
+        chains, width, n = have.shape
+        means = have @ self.indicators.T / self.counts
+        within = have @ have.mT - (means * self.counts) @ means.mT
+        root = np.linalg.cholesky((within + np.eye(width)) / max(n - len(self.levels), 1))
+        means = np.linalg.solve(root, means)
+        means += rng.standard_normal(means.shape) / np.sqrt(self.counts + 1)
+        shares = rng.gamma(self.counts, size=(chains, len(self.counts)))
+        logits = np.linalg.solve(root.mT, means).mT @ lack
+        logits += (np.log(shares) - (means**2).sum(axis=1) / 2)[..., None]
+        weights = np.exp(logits - logits.max(axis=1, keepdims=True))
+        return weights / weights.sum(axis=1, keepdims=True)
+
+
+def _chances(logits: Array) -> tuple[Array, Array]:
+    """Return the chances of all levels but the commonest, and one over the chance of that."""
+    odds = np.exp(np.minimum(logits, 500.0))
+    total = 1 + odds.sum(axis=1, keepdims=True)
+    return odds / total, total
+
+
+def _fit(have: Array, indicators: Array, fitted: Array) -> tuple[Array, Array]:
+    """Find the posterior mode by Newton's method, to within a part of its standard error."""
+    prior = np.where(np.arange(have.shape[1]) > 0, _SLOPE_PRECISION, 1e-4)
+    moments, single = indicators @ have.mT, have.astype(np.float32)
+    height, step = np.full(len(have), -np.inf), np.zeros_like(fitted)
+    for _ in range(_MOST_STEPS):
+        chances, total = _chances(fitted @ have)
+        reached = (fitted * (moments - prior * fitted / 2)).sum(axis=(1, 2))
+        reached -= np.log(total).sum(axis=(1, 2))
+        if (overshot := reached < height - 1e-6).any():
+            step[overshot] /= 2
+            fitted[overshot] -= step[overshot]
+            continue
+        height, information = reached, _information(single, chances.astype(np.float32), prior)
+        gradient = (moments - chances @ have.mT - prior * fitted).reshape(len(have), -1, 1)
+        newton = np.linalg.solve(information, gradient)
+        step = newton.reshape(fitted.shape)
+        fitted = fitted + step
+        if (gradient.mT @ newton).max() < 1 + step[0].size / 2:
+            break
+    return fitted, information
+
+
+def _information(have: Array, chances: Array, prior: Array) -> Array:
+    """Return the sum over cases of (diag(p) - p p') kron x x', plus the prior's precision.
+
+    Single precision halves the cost; the diagonal is raised by more than its rounding error.
+    """
+    (chains, width, n), levels = have.shape, chances.shape[1]
+    if levels == 1:
+        weighted = have * np.sqrt(chances * (1 - chances))
+        information = (weighted @ weighted.mT).astype(float)
+        largest = np.einsum("mii->mi", information)
+    else:
+        weighted = (chances[:, :, None] * have[:, None]).reshape(chains, -1, n)
+        blocks = (weighted @ have.mT).reshape(chains, levels, width, width)
+        information = -(weighted @ weighted.mT).astype(float)
+        own = np.einsum("mkikj->mkij", information.reshape(chains, levels, width, levels, width))
+        own += blocks
+        largest = np.einsum("mkii->mki", blocks).reshape(chains, -1)
+    np.einsum("mii->mi", information)[:] += np.tile(prior, levels) + 1e-4 * largest
+    return information
+
+
+def _intercepts_for(counts: Array, logits: Array) -> Array:
+    """Return what to add to the logits so that the expected counts are in these proportions."""
+    odds, factors = np.exp(np.clip(logits, -200.0, 200.0)), np.ones_like(counts[:, None, 1:])
+    for _ in range(4):
+        commonest = 1 / (1 + factors @ odds)
+        expected = commonest @ odds.mT / commonest.sum(axis=2, keepdims=True)
+        factors = (counts[:, None, 1:] / counts[:, None, :1]) / expected
+    return np.log(factors[:, 0])

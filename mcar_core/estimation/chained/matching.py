@@ -1,0 +1,88 @@
+"""Predictive mean matching, for numbers and ordered answers (van Buuren, 2018, Section 3.4)."""
+
+import numpy as np
+
+from mcar_core._types import Array
+from mcar_core.estimation.chained.predictors import normal_draw
+
+DONORS = 5
+_EXACT = 1e-10  # a residual variance, in units of the variance, that is only rounding
+_TIED = 1e-9
+_FEW_VALUES = 10
+
+
+class Matching:
+    """Gives each gap the value of one of the five cases whose predictions are nearest."""
+
+    def __init__(self, observed: Array) -> None:
+        self.observed = observed
+        self.centre = observed.mean()
+        self.scale = observed.std() if np.ptp(observed) else 1.0
+        self.scores = (observed - self.centre) / self.scale
+        self.distinct = np.unique(observed)
+
+    def draw(self, have: Array, lack: Array, _columns: Array, rng: np.random.Generator) -> Array:
+        """Impute chains x gaps, from the predictors (chains x columns x cases) of both sets."""
+        fitted, drawn, exact = self._coefficients(have, rng)
+        wanted = (drawn.mT @ lack)[:, 0]
+        values = self.observed[donors((fitted.mT @ have)[:, 0], wanted, rng)]
+        if exact.any() and len(self.distinct) > _FEW_VALUES:
+            values[exact] = self._derived((fitted.mT @ lack)[exact, 0])
+        return values
+
+    def _coefficients(self, have: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+        """Return the estimates, a draw from their posterior, and whether the fit is exact.
+
+        The ridge is a N(0, 1) prior on standardised slopes. It fades with the residual variance,
+        and so leaves a total the exact sum of its items.
+        """
+        chains, width, n = have.shape
+        gram, moments = have @ have.mT, (have @ self.scores)[..., None]
+        slopes = np.diag(np.arange(width) > 0).astype(float)
+        fitted = np.linalg.solve(gram + 1e-12 * n * slopes, moments)
+        squares = np.maximum(self.scores @ self.scores - fitted.mT @ moments, 0.0)
+        df = max(n - width, 1)
+        precision = gram + (squares / df + 1e-12 * n) * slopes
+        fitted = np.linalg.solve(precision, moments)
+        sigma = np.sqrt(squares / rng.chisquare(df, (chains, 1, 1)))
+        return fitted, fitted + sigma * normal_draw(precision, rng), squares[:, 0, 0] < _EXACT * df
+
+    def _derived(self, predicted: Array) -> Array:
+        """Return values that follow from the other columns, kept within the observed range."""
+        low, high = self.distinct[[0, -1]]
+        values = np.clip(predicted * self.scale + self.centre, low, high)
+        for decimals in range(7):
+            if np.array_equal(self.distinct.round(decimals), self.distinct):
+                return values.round(decimals)
+        return values
+
+
+def donors(offered: Array, wanted: Array, rng: np.random.Generator) -> Array:
+    """For each of chains x gaps, pick at random among the nearest of chains x offered."""
+    chains, n = offered.shape
+    count = min(DONORS, n)
+    order = np.argsort(offered, axis=1)
+    ranked = np.take_along_axis(offered, order, axis=1)
+    # The nearest are consecutive. Their window moves on where the wanted value passes the midpoint
+    # between its first member and the next one outside.
+    turns = (ranked[:, :-count] + ranked[:, count:]) / 2
+    first = np.array([row.searchsorted(want) for row, want in zip(turns, wanted, strict=True)])
+    place = first + rng.integers(count, size=wanted.shape) + n * np.arange(chains)[:, None]
+    return order.ravel()[_among_ties(ranked, place, rng)]
+
+
+def _among_ties(ranked: Array, place: Array, rng: np.random.Generator) -> Array:
+    """Move each place in the flattened ranking to a random one with the same prediction.
+
+    Drawn coefficients cannot tell tied donors apart. Weights from the Bayesian bootstrap carry the
+    uncertainty about their distribution in their stead.
+    """
+    begins = np.diff(ranked, axis=1, prepend=-np.inf) > _TIED
+    if begins.all():
+        return place
+    edges = np.append(np.flatnonzero(begins), begins.size)
+    run = edges.searchsorted(place, side="right")
+    low, high = edges[run - 1], edges[run]
+    weights = np.append(0.0, rng.standard_exponential(begins.size).cumsum())
+    points = rng.uniform(weights[low], weights[high])
+    return np.clip(weights.searchsorted(points, side="right") - 1, low, high - 1)

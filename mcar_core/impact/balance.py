@@ -1,0 +1,34 @@
+"""Complete against incomplete cases, variable by variable."""
+
+import numpy as np
+import pandas as pd
+
+from mcar_core._types import Array
+from mcar_core.impact.terms import terms_of, values_of
+from mcar_core.study.data import StudyData
+
+
+def balance_table(study: StudyData) -> pd.DataFrame:
+    """Describe each term among the complete cases, and the incomplete ones that have it.
+
+    The `difference` is incomplete less complete, over the root of the mean of their variances; a
+    share's variance is p (1 - p).
+    """
+    terms = [term for j in range(study.p) for term in terms_of(study, j)]
+    share = np.array([term.is_share for term in terms])
+    incomplete = study.patterns.missing.any(axis=1)[study.patterns.of_case]
+    table = pd.DataFrame({"term": [term.name for term in terms], "share": share})
+    for group, cases in (("complete", ~incomplete), ("incomplete", incomplete)):
+        values = values_of(terms, study.values[study.patterns.rows[cases]].T)
+        table[f"{group}_n"], table[f"{group}_mean"], table[f"{group}_sd"] = _moments(values, share)
+    spread = np.sqrt((table.complete_sd**2 + table.incomplete_sd**2) / 2)
+    table["difference"] = (table.incomplete_mean - table.complete_mean) / spread.where(spread > 0)
+    return table
+
+
+def _moments(values: Array, share: Array) -> tuple[Array, Array, Array]:
+    n = (~np.isnan(values)).sum(axis=1)
+    mean = np.nansum(values, axis=1) / np.where(n > 0, n, np.nan)
+    divisor = np.where(share, n, n - 1)
+    squares = np.nansum((values - mean[:, None]) ** 2, axis=1)
+    return n, mean, np.sqrt(squares / np.where(divisor > 0, divisor, np.nan))

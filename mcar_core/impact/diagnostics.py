@@ -1,0 +1,100 @@
+"""Checks of the imputations: how they lie beside the observed values, and whether they settled."""
+
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from mcar_core._types import Array
+from mcar_core.estimation.chained.chains import Batch, Chains
+from mcar_core.impact.terms import Term, answers_of, observed_values
+
+_BINS = 12
+_FALSE_ALARMS = 0.01
+_MATERIAL_DRIFT = 0.25  # standard errors of the variable's mean
+_UNSEEN_CASES, _UNSEEN_SHARE = 10, 0.25
+
+
+class Diagnostics:
+    """Sums over the imputations, which are added batch by batch."""
+
+    def __init__(self, chains: Chains) -> None:
+        self.chains, self.count = chains, 0
+        self.incomplete = np.flatnonzero(chains.gaps.any(axis=1)).tolist()
+        self.bins = {j: _bins(chains, j) for j in self.incomplete}
+        self.counts = {j: np.zeros(len(labels)) for j, (_, labels) in self.bins.items()}
+        self.drift = np.zeros((2, len(chains.predictors.design)))
+
+    def add(self, batch: Batch) -> None:
+        self.count += len(batch.filled)
+        self.drift += batch.drift.sum(axis=0), (batch.drift**2).sum(axis=0)
+        ends = self.chains.gaps.sum(axis=1).cumsum()
+        for j, filled in enumerate(np.split(batch.filled, ends[:-1], axis=1)):
+            if filled.size:
+                self.counts[j] += self._counted(j, filled)
+
+    def distributions(self) -> pd.DataFrame:
+        """Return the shares of each variable's observed and imputed values, by answer or range."""
+        rows = []
+        for j, imputed in self.counts.items():
+            observed, name = self._counted(j, self.chains.values[j]), self.chains.study.names[j]
+            shares = observed / observed.sum(), imputed / max(imputed.sum(), 1)
+            rows += [(name, *row) for row in zip(self.bins[j][1], *shares, strict=True)]
+        return pd.DataFrame(rows, columns=["variable", "value", "observed", "imputed"])
+
+    def unsettled(self) -> list[Hashable]:
+        """Name the variables whose imputed values were still moving one way in the later rounds.
+
+        The chains are independent, so the drift of a settled variable has mean 0 over them.
+        """
+        m, predictors = self.count, self.chains.predictors
+        mean, squares = self.drift / m
+        se = np.sqrt(np.maximum(squares - mean**2, 0) / (m - 1))
+        critical = special.stdtrit(m - 1, 1 - _FALSE_ALARMS / 2 / max((se > 0).sum(), 1))
+        observed = (~self.chains.gaps).sum(axis=1)[predictors.owner]
+        material = _MATERIAL_DRIFT * np.linalg.norm(predictors.design, axis=1) / observed
+        moving = np.abs(mean) > np.maximum(critical * se, material)
+        return [self.chains.study.names[j] for j in np.unique(predictors.owner[moving])]
+
+    def _counted(self, j: int, values: Array) -> Array:
+        edges, labels = self.bins[j]
+        places = edges.searchsorted(values[~np.isnan(values)], side="right")
+        return np.bincount(places, minlength=len(labels))
+
+
+def never_observed(chains: Chains, positions: list[int]) -> Iterator[tuple[Hashable, Term]]:
+    """Yield each variable many of whose gaps lie in a group of which no case has it."""
+    study = chains.study
+    groups = [j for j in range(study.p) if len(observed_values(study, j)) <= _BINS]
+    answers = [term for j in groups for term in answers_of(study, j)]
+    members = np.array([chains.values[term.position] == term.code for term in answers])
+    for j in positions if answers else ():
+        gaps = members[:, chains.gaps[j]].sum(axis=1)
+        gaps[members[:, ~np.isnan(chains.values[j])].any(axis=1)] = 0
+        if gaps.max() >= max(_UNSEEN_CASES, _UNSEEN_SHARE * chains.gaps[j].sum()):
+            yield study.names[j], answers[gaps.argmax()]
+
+
+def _bins(chains: Chains, j: int) -> tuple[Array, list[str]]:
+    """Return the inner edges and the labels of a variable's answers, or of round ranges."""
+    values = observed_values(chains.study, j)
+    if chains.study.variables[j].levels or len(values) <= _BINS:
+        return values[1:], [term.level for term in answers_of(chains.study, j)]
+    low, high = np.nanquantile(chains.values[j], [0.01, 0.99])
+    step = round_step((high - low or np.ptp(values)) / _BINS)
+    edges = step * np.arange(np.floor(low / step) + 1, np.floor(max(high, low + step) / step) + 1)
+    texts = [f"{edge + 0:,.12g}" for edge in edges]
+    inner = [f"{a} to < {b}" for a, b in pairwise(texts)]
+    return edges - step * 1e-9, [f"< {texts[0]}", *inner, f"≥ {texts[-1]}"]
+
+
+def round_step(size: float) -> float:
+    """Return the least of 1, 2 and 5 times a power of ten that is at least `size`.
+
+    >>> round_step(0.13), round_step(7)
+    (0.2, 10.0)
+    """
+    power = int(np.floor(np.log10(size)))
+    return next(step for first in (1, 2, 5, 10) if (step := float(f"{first}e{power}")) >= size)

@@ -1,0 +1,67 @@
+"""The sentences of a paper's methods section about impact."""
+
+from mcar_core._wording import counted, listed
+from mcar_core.estimation.chained.predictors import MOST_PREDICTORS
+from mcar_core.impact import phrases
+from mcar_core.impact.estimates import Estimates
+from mcar_core.impact.imputed import Imputed
+from mcar_core.impact.model import Model
+from mcar_core.impact.tipping import Sweep
+
+REFERENCES = (
+    "Barnard, J., & Rubin, D. B. (1999). Small-sample degrees of freedom with multiple imputation. "
+    "Biometrika, 86(4), 948–955.",
+    "Rubin, D. B. (1987). Multiple imputation for nonresponse in surveys. Wiley.",
+    "van Buuren, S. (2018). Flexible imputation of missing data (2nd ed.). Chapman & Hall/CRC.",
+)
+_MOST_NAMED = 12
+
+
+def imputation_methods(imputed: Imputed) -> str:
+    """Say how the imputations were made."""
+    study = imputed.study
+    kinds = {bool(study.is_category[target.variable]) for target in imputed.chains.targets}
+    draws = [
+        "predictive mean matching with five donors for numbers and ordered answers",
+        "logistic or multinomial models for categories",
+    ]
+    used = listed(study.names, most=study.p)
+    if study.p > _MOST_NAMED:
+        used = f"the {study.p:,} analysed variables"
+    choice = f"; each variable was imputed from at most {MOST_PREDICTORS} most related predictors"
+    return (
+        "Missing values were multiply imputed by chained equations (van Buuren, 2018) under the "
+        f"assumption that they are missing at random, with {imputed.count:,} imputations of "
+        f"{counted(imputed.rounds, 'round')} each"
+        f"{', using ' * bool(kinds)}{', and '.join(draws[kind] for kind in sorted(kinds))}. "
+        f"The imputation model held {used}, without interactions{choice * imputed.narrowed}."
+        + " Values that did not apply were not imputed."
+        * bool(study.rules)
+    )
+
+
+def pooling_methods(estimates: Estimates) -> str:
+    """Say how the estimates were pooled."""
+    cluster = estimates.imputed.study.units is not None and estimates.imputed.study.cluster
+    return (
+        "Estimates were pooled by Rubin's rules (Rubin, 1987) with small-sample degrees of freedom "
+        "(Barnard & Rubin, 1999), and compared with those from the cases that had the values."
+    ) + f" Standard errors were cluster-robust by {cluster}." * (cluster is not False)
+
+
+def model_methods(model: Model) -> str:
+    outcome, predictors = model.outcome, model.predictors()
+    regression = f"a linear regression of {outcome.variable}"
+    if model.logistic:
+        regression = f"a logistic regression of {outcome.variable} being {outcome.level}"
+    return (
+        f"The model was {regression} on {listed(predictors, most=len(predictors)) or 'a constant'}."
+    )
+
+
+def sensitivity_methods(sweep: Sweep) -> str:
+    return (
+        "To explore departures from missing at random, a range of shifts was applied to "
+        f"{phrases.shifted(sweep.shift)} after imputation, and the estimate was pooled again at "
+        "each (delta adjustment; van Buuren, 2018)."
+    )
