@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mcar_core._types import Array
 from mcar_core._wording import percent, pvalue_text
 from mcar_core.impact.estimates import Estimates
 from mcar_core.impact.phrases import confidence, interval, number
@@ -16,9 +17,7 @@ def estimates_table(estimates: Estimates) -> pd.DataFrame:
     Shares are percentages.
     """
     model, complete, pooled = estimates.model, estimates.complete, estimates.pooled
-    shares = np.array(
-        [False] * len(pooled) if model else [t.is_share for t in estimates.estimand.terms]
-    )
+    shares = _shares(estimates)
     scale, level = np.where(shares, 100, 1), confidence(estimates.alpha)
     table = {"Term": pooled.term + np.where(shares, " (%)", "")}
     for name, short, way in (
@@ -35,6 +34,24 @@ def estimates_table(estimates: Estimates) -> pd.DataFrame:
     table["Missing information"] = [NONE if np.isnan(fmi) else percent(fmi) for fmi in pooled.fmi]
     rows = slice(None) if model else estimates.largest_first
     return pd.DataFrame(table).loc[rows].reset_index(drop=True)
+
+
+def both_ways(estimates: Estimates) -> list[str]:
+    """Write each term as "14.54 → 16.18": from the complete cases, and then with imputation."""
+    texts, pooled = [], estimates.pooled
+    rows = zip(
+        _shares(estimates), estimates.complete.estimate, pooled.estimate, pooled.se, strict=True
+    )
+    for share, *values, se in rows:
+        scale, unit = (100, "%") if share else (1, "")
+        texts.append(" → ".join((number(scale * x, scale * se) or NONE) + unit for x in values))
+    return texts
+
+
+def _shares(estimates: Estimates) -> Array:
+    if estimates.model:
+        return np.zeros(len(estimates.pooled), dtype=bool)
+    return np.array([term.is_share for term in estimates.estimand.terms])
 
 
 def balance_text(balance: pd.DataFrame) -> pd.DataFrame:
