@@ -130,7 +130,7 @@ def _associations(results: Results) -> None:
     with above:
         heat_map = plot_associations(associations, alpha, selected=(lacking, other))
         show_chart(heat_map, titled=False, on_click=select)
-    st.text(describe_association(rows.loc[other]))
+    st.text(describe_association(associations, rows.loc[other]))
     if rows.at[other, "pvalue"] < alpha <= rows.at[other, "adjusted"]:
         st.caption(
             f"Go by the adjusted p. Among {table['adjusted'].count():,} comparisons some get a "

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +13,14 @@ from mcar_core._checks import as_frame, as_numbers, holds_numbers
 from mcar_core._result import Result
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, p_equals
+from mcar_core.diagnosis.associations_in_units import FEWEST, MOST_LEVELS, Feature, compare_in_units
 from mcar_core.errors import DataError
 from mcar_core.methods.parts.pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import NotApplicable, rules_of, skipped_cells
 
 _FIGURES = ["effect", "statistic", "df", "pvalue", "cautious"]
-_FEWEST = 5
 _FEWEST_IF_CONSTANT = 20
-_MOST_LEVELS = 30
 _TABLE_DRAWS = 9999
 _ROWS_AT_ONCE = 50_000
 
@@ -32,10 +34,14 @@ class Associations(Result):
     numbers it starts from the larger of Welch's and Student's p-values, because Welch's alone is
     far too small when a few cases happen to give the same answer.
     `untestable` is empty, or says why a row has no test. `columns` are those of the data.
+
+    With a `cluster`, the statistic is a t that allows for the units; for a category it is that of
+    the clearest level, and the p-value allows for the number of levels.
     """
 
     table: pd.DataFrame
     columns: pd.Index
+    cluster: Hashable | None = None
 
     def _summary(self) -> list[str]:
         return [
@@ -50,11 +56,23 @@ class Associations(Result):
         ]
 
 
-def missingness_associations(data: Data) -> Associations:
+def missingness_associations(
+    data: Data,
+    *,
+    cluster: Hashable | None = None,
+    time: Hashable | None = None,
+    not_applicable: NotApplicable | None = None,
+) -> Associations:
     """Compare the cases that lack each variable with those that have it, on every other column.
 
     Columns may be numbers or categories. The comparisons describe the data; judge MCAR by
     `diagnose`.
+
+    Parameters
+    ----------
+    cluster, time, not_applicable
+        The units, their waves and the skip rules, as in `diagnose`. Rows are compared within
+        their wave, and among the cases to which the variable applies.
 
     Examples
     --------
@@ -63,22 +81,61 @@ def missingness_associations(data: Data) -> Associations:
     >>> table.nsmallest(1, "pvalue")[["missing", "other"]].to_numpy().tolist()
     [['Ozone', 'Month']]
     """
-    frame = as_frame(data).dropna(how="all")
-    missing = frame.isna()
-    missing = missing.loc[:, missing.any() & ~missing.all()]
-    if missing.columns.empty or frame.shape[1] < 2:
+    frame = as_frame(data)
+    study = None if cluster is None else StudyData.of(frame, cluster=cluster, time=time)
+    skipped = skipped_cells(frame, rules_of(not_applicable))
+    if not_applicable:
+        frame = frame.mask(skipped)
+    names = [name for name in frame if name != cluster]
+    observed = frame[names].notna()
+    rows = observed.any(axis=1).to_numpy()
+    frame, observed = frame.loc[rows, names], observed[rows]
+    missing = ~observed & ~skipped.loc[rows, names].to_numpy()
+    missing = missing.loc[:, missing.any() & observed.any()]
+    if missing.columns.empty or len(names) < 2:
         raise DataError(
             "There is nothing to compare. Choose at least two variables, one with missing values."
         )
-    numeric = [name for name, column in frame.items() if holds_numbers(column)]
-    parts = [_compare_numbers(missing, frame[numeric])] if numeric else []
-    for done, name in enumerate(categories := frame.columns.drop(numeric)):
-        _progress.report("Comparing categories", done / len(categories))
-        parts.append(pd.DataFrame([_compare_levels(missing[j], frame[name]) for j in missing]))
-    table = pd.concat(parts, ignore_index=True).query("missing != other").reset_index(drop=True)
+    if study is None or study.units is None:
+        return _result(_compare_rows(frame, missing), frame)
+    waves = np.zeros(len(rows), dtype=int) if study.waves is None else study.waves
+    table = _compare_units(frame, missing, study.units[rows], waves[rows])
+    within = "" if study.time is None else f", and are made within each {study.time}"
+    note = f"The comparisons allow for rows that share their {cluster}{within}."
+    return _result(table, frame, cluster=cluster, caveats=(note,))
+
+
+def _result(table: pd.DataFrame, frame: pd.DataFrame, **fields: Any) -> Associations:
+    table = table.query("missing != other").reset_index(drop=True)
     table.loc[table["untestable"] != "", _FIGURES] = np.nan
     table["adjusted"] = holm(table.pop("cautious").to_numpy(float))
-    return Associations(table=table, columns=frame.columns, n=len(frame))
+    return Associations(table=table, columns=frame.columns, n=len(frame), **fields)
+
+
+def _compare_rows(frame: pd.DataFrame, missing: pd.DataFrame) -> pd.DataFrame:
+    having = frame[missing.columns].notna()
+    numeric = [name for name, column in frame.items() if holds_numbers(column)]
+    parts = [_compare_numbers(missing, having, frame[numeric])] if numeric else []
+    for done, name in enumerate(categories := frame.columns.drop(numeric)):
+        _progress.report("Comparing categories", done / len(categories))
+        rows = [_compare_levels(missing[j], having[j], frame[name]) for j in missing]
+        parts.append(pd.DataFrame(rows))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _compare_units(
+    frame: pd.DataFrame, missing: pd.DataFrame, units: Array, waves: Array
+) -> pd.DataFrame:
+    features, rows = [Feature.of(column) for _, column in frame.items()], []
+    for done, (name, column) in enumerate(missing.items()):
+        _progress.report("Comparing the units", done / missing.shape[1])
+        lacks = column.to_numpy()
+        applies = lacks | frame[name].notna().to_numpy()
+        for feature in features:
+            figures = compare_in_units(lacks, applies, feature, units, waves)
+            rows.append({"missing": name, "other": feature.name} | figures)
+    counts = ["missing", "other", "kind", "n_missing", "n_observed"]
+    return pd.DataFrame(rows, columns=[*counts, *_FIGURES, "untestable"])
 
 
 def cross_table(lacks: pd.Series, column: pd.Series) -> pd.DataFrame:
@@ -92,8 +149,10 @@ def cross_table(lacks: pd.Series, column: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(counts, pd.Index(list(levels), name="category"))
 
 
-def _compare_numbers(missing: pd.DataFrame, numbers: pd.DataFrame) -> pd.DataFrame:
-    counts, means, variances = _moments(missing.to_numpy(), as_numbers(numbers))
+def _compare_numbers(
+    missing: pd.DataFrame, having: pd.DataFrame, numbers: pd.DataFrame
+) -> pd.DataFrame:
+    counts, means, variances = _moments(missing.to_numpy(), having.to_numpy(), as_numbers(numbers))
     with np.errstate(divide="ignore", invalid="ignore"):
         errors = variances / counts
         statistic = (means[0] - means[1]) / np.sqrt(errors.sum(axis=0))
@@ -126,7 +185,7 @@ def _two_sided(t: Array, df: Array) -> Array:
     return np.maximum(2 * special.stdtr(df, -np.abs(t)), TINY)
 
 
-def _moments(missing: Array, values: Array) -> tuple[Array, Array, Array]:
+def _moments(missing: Array, having: Array, values: Array) -> tuple[Array, Array, Array]:
     """Return standardised counts, means and variances: (lack, have) x incomplete x numbers."""
     frame = pd.DataFrame(values, copy=False)
     centre, scale = frame.mean().to_numpy(), frame.std().replace(0, 1).to_numpy()
@@ -135,7 +194,7 @@ def _moments(missing: Array, values: Array) -> tuple[Array, Array, Array]:
         _progress.report("Comparing numbers", start / len(values))
         rows = slice(start, start + _ROWS_AT_ONCE)
         part = np.nan_to_num((values[rows] - centre) / scale)
-        sides = np.array([missing[rows].T, ~missing[rows].T], dtype=float)
+        sides = np.array([missing[rows].T, having[rows].T], dtype=float)
         for total, power in zip(sums, (~np.isnan(values[rows]), part, part**2), strict=True):
             total += sides @ power
     counts, means = sums[0], sums[1] / np.maximum(sums[0], 1)
@@ -146,22 +205,22 @@ def _too_few(lacking: Array, having: Array) -> Array:
     reasons = [
         "every case that lacks the one lacks the other too",
         "the two are never observed together",
-        f"one side has fewer than {_FEWEST} cases",
+        f"one side has fewer than {FEWEST} cases",
     ]
-    return np.select(
-        [lacking == 0, having == 0, np.minimum(lacking, having) < _FEWEST], reasons, ""
-    )
+    return np.select([lacking == 0, having == 0, np.minimum(lacking, having) < FEWEST], reasons, "")
 
 
-def _compare_levels(lacks: pd.Series, column: pd.Series) -> dict[str, Hashable]:
+def _compare_levels(lacks: pd.Series, has: pd.Series, column: pd.Series) -> dict[str, Hashable]:
+    if not (applies := (lacks | has).to_numpy()).all():
+        lacks, column = lacks[applies], column[applies]
     counts = cross_table(lacks, column).to_numpy()
     sides = counts.sum(axis=0)
     reason = str(_too_few(sides[0], sides[1]))
-    if not reason and not 2 <= len(counts) <= _MOST_LEVELS:
+    if not reason and not 2 <= len(counts) <= MOST_LEVELS:
         reason = (
             "there is only one category"
             if len(counts) < 2
-            else f"there are over {_MOST_LEVELS} categories"
+            else f"there are over {MOST_LEVELS} categories"
         )
     row = {
         "missing": lacks.name,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mcar_core.study.patterns import Patterns
+from mcar_core.study.skip_rules import SkipRule, skipped_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,28 +16,31 @@ class Overview:
     Attributes
     ----------
     variables
-        Per column: how many cases lack it (`missing`, `share`), whether it is `analysed`, and how
-        many complete cases leaving it out would `gain`.
+        Per column: how many cases lack it (`missing`), as a `share` of those to which it applies;
+        whether it is `analysed`; and how many complete cases leaving it out would `gain`.
     together
         Incomplete x incomplete columns: the number of cases that lack both.
-    missing
-        Cases x columns, in the file's order: true where a value is missing.
+    missing, skipped
+        Cases x columns, in the file's order: true where a value is missing, or does not apply.
     """
 
     variables: pd.DataFrame
     together: pd.DataFrame
     missing: pd.DataFrame
+    skipped: pd.DataFrame
 
 
-def overview(frame: pd.DataFrame, patterns: Patterns) -> Overview:
+def overview(frame: pd.DataFrame, patterns: Patterns, rules: tuple[SkipRule, ...] = ()) -> Overview:
     """Count the gaps of `frame`, which holds the variables of `patterns` and perhaps more."""
-    missing = frame.isna().iloc[np.sort(patterns.rows)]
+    cases = np.sort(patterns.rows)
+    skipped = skipped_cells(frame, rules).iloc[cases]
+    missing = frame.isna().iloc[cases] & ~skipped.to_numpy()
     single = patterns.missing.sum(axis=1) == 1
     gains = pd.Series(patterns.sizes[single] @ patterns.missing[single], list(patterns.names))
     variables = pd.DataFrame(
         {
             "missing": missing.sum(),
-            "share": missing.mean(),
+            "share": missing.sum() / (len(cases) - skipped.sum()).clip(lower=1),
             "analysed": frame.columns.isin(patterns.names),
             "gain": gains.reindex(frame.columns, fill_value=0),
         }
@@ -44,4 +48,4 @@ def overview(frame: pd.DataFrame, patterns: Patterns) -> Overview:
     incomplete = missing.loc[:, missing.any()]
     counts = incomplete.to_numpy(dtype=np.float32)
     together = pd.DataFrame((counts.T @ counts).astype(int), incomplete.columns, incomplete.columns)
-    return Overview(variables, together, missing)
+    return Overview(variables, together, missing, skipped)

@@ -23,7 +23,8 @@ from mcar_core.figures.theme import (
     slant,
 )
 
-_MOST, _BINS = 16, 24
+_MOST, _BINS = 12, 24
+_MOST_UNTESTABLE = 0.25  # of the heat map's cells
 
 
 def plot_associations(
@@ -34,7 +35,7 @@ def plot_associations(
     A clicked cell gives its row of the table as customdata.
     """
     table = associations.table
-    rows, columns = _clearest(associations, "missing"), _clearest(associations, "other")
+    rows, columns = _worth_drawing(associations, alpha)
     shown = table[table["missing"].isin(rows) & table["other"].isin(columns)]
     y, x = rows.get_indexer(shown["missing"]), columns.get_indexer(shown["other"])
     effects, text = (
@@ -58,7 +59,7 @@ def plot_associations(
         mode="markers",
         marker={"color": CLEAR, "size": 30, "symbol": "square"},
         customdata=[[int(row)] for row in shown.index],
-        hovertext=[literal(describe_association(row)) for _, row in shown.iterrows()],
+        hovertext=[literal(describe_association(associations, row)) for _, row in shown.iterrows()],
         hoverinfo="text",
     )
     names = [label(name) for name in columns]
@@ -74,33 +75,57 @@ def plot_associations(
         i, j = rows.get_loc(selected[0]), columns.get_loc(selected[1])
         line = {"color": NEUTRAL, "width": 3}
         figure.add_shape(type="rect", x0=j - 0.5, x1=j + 0.5, y0=i - 0.5, y1=i + 0.5, line=line)
-    note = (
-        "For numbers, the difference in means in standard deviations (positive: higher where the "
-        "row's variable is missing). For categories, Cramér's V, from 0 to 1. "
-        f"* adjusted p below {alpha:g}; n/t not testable."
-    )
-    note += hidden_note(len(rows), table["missing"].nunique(), "rows with the clearest differences")
-    note += hidden_note(len(columns), table["other"].nunique(), "columns with the clearest")
-    return Chart("What goes with missingness", figure, table, note)
+    return Chart("What goes with missingness", figure, table, _note(table, shown, alpha))
 
 
-def _clearest(associations: Associations, side: str) -> pd.Index:
-    smallest = associations.table.groupby(side, sort=False)[["adjusted", "pvalue"]].min()
-    return associations.columns[
-        associations.columns.isin(smallest.sort_values(["adjusted", "pvalue"]).index[:_MOST])
-    ]
+def _note(table: pd.DataFrame, shown: pd.DataFrame, alpha: float) -> str:
+    if shown.empty:
+        return "No comparison is testable."
+    effects = {
+        "number": "Numbers: standard deviations higher (+) or lower (-) among the row's cases.",
+        "category": "Categories: Cramér's V, from 0 to 1.",
+    }
+    parts = [text for kind, text in effects.items() if (shown["kind"] == kind).any()]
+    parts.append(f"* adjusted p below {alpha:g}.")
+    parts += ["n/t: not testable."] * bool(shown["adjusted"].isna().any())
+    return " ".join(parts) + hidden_note(len(shown), len(table), "clearest comparisons")
 
 
-def describe_association(row: pd.Series) -> str:
+def _worth_drawing(associations: Associations, alpha: float) -> tuple[pd.Index, pd.Index]:
+    """Pick the clearest rows and columns, less those that would fill the map with "n/t"."""
+    table = associations.table
+    tested = table.dropna(subset="adjusted").sort_values(["adjusted", "pvalue"])
+    for side in ("missing", "other"):
+        tested = tested[tested[side].isin(tested[side].unique()[:_MOST])]
+        table = table[table[side].isin(tested[side])]
+    while table["adjusted"].isna().mean() > _MOST_UNTESTABLE:
+        dullest = max(_lines(table, tested.index[0]), key=lambda line: _dullness(line, alpha))
+        table = table.drop(dullest.index)
+    names = associations.columns
+    return names[names.isin(table["missing"])], names[names.isin(table["other"])]
+
+
+def _lines(table: pd.DataFrame, clearest: int) -> list[pd.DataFrame]:
+    """List the rows and columns that have an untestable cell, but not the clearest cell."""
+    lines = (line for side in ("missing", "other") for _, line in table.groupby(side, sort=False))
+    return [line for line in lines if clearest not in line.index and line["adjusted"].isna().any()]
+
+
+def _dullness(line: pd.DataFrame, alpha: float) -> float:
+    return float(line["adjusted"].isna().mean() - (line["adjusted"] < alpha).mean())
+
+
+def describe_association(associations: Associations, row: pd.Series) -> str:
     """Put one row of the table in words."""
     opening = f"{row['other']}, by whether {row['missing']} is missing"
     if row["untestable"]:
         return f"{opening}: not testable, because {row['untestable']}."
-    figures = (
-        f"d = {row['effect']:z.2f}, Welch's t({row['df']:.1f}) = {row['statistic']:.2f}"
-        if row["kind"] == "number"
-        else f"V = {row['effect']:.2f}, chi-square({row['df']:.0f}) = {row['statistic']:.2f}"
-    )
+    number = row["kind"] == "number"
+    if associations.cluster is not None:
+        test = f"t({row['df']:.0f})" if number else f"the clearest category's t({row['df']:.0f})"
+    else:
+        test = f"Welch's t({row['df']:.1f})" if number else f"chi-square({row['df']:.0f})"
+    figures = f"{'d' if number else 'V'} = {row['effect']:z.2f}, {test} = {row['statistic']:.2f}"
     return f"{opening}: {figures}, {p_equals(row['pvalue'])}; adjusted {p_equals(row['adjusted'])}."
 
 

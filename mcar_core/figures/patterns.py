@@ -24,8 +24,9 @@ from mcar_core.figures.theme import (
 )
 from mcar_core.study.patterns import Patterns, describe_pattern
 
-_MOST_PATTERNS, _MOST_VARIABLES, _MOST_BINS = 20, 40, 500
+_MOST_PATTERNS, _MOST_VARIABLES, _MOST_BINS = 20, 40, 400
 _MOST_LISTED = 10_000
+_SKIPPED = "#ece7d6"
 _SCALE = [[0, OBSERVED], [1, MISSING]]
 _MOST_MISSING = "variables with the most missing values"
 
@@ -35,10 +36,13 @@ def _top(counts: Array, most: int) -> Array:
     return np.sort(np.argsort(-counts, kind="stable")[:most])
 
 
-def _key() -> list[go.Scatter]:
+def _key(*, skips: bool = False) -> list[go.Scatter]:
+    colours = {"observed": OBSERVED, "missing": MISSING} | (
+        {"does not apply": _SKIPPED} if skips else {}
+    )
     return [
         go.Scatter(x=[None], y=[None], name=name, mode="markers", showlegend=True, marker=marker)
-        for name, colour in (("observed", OBSERVED), ("missing", MISSING))
+        for name, colour in colours.items()
         for marker in [{"color": colour, "symbol": "square", "size": 14}]
     ]
 
@@ -103,39 +107,60 @@ def _cells(gap: int) -> dict[str, Any]:
 def plot_map(overview: Overview, patterns: Patterns, *, by_pattern: bool = False) -> Chart:
     """Draw every case against every variable; many cases share a stripe."""
     columns = _top(overview.variables["missing"].to_numpy(), _MOST_VARIABLES)
-    missing = overview.missing.iloc[:, columns].to_numpy()
-    if by_pattern:
-        missing = missing[np.searchsorted(np.sort(patterns.rows), patterns.rows)]
-    step = -(-len(missing) // _MOST_BINS)
-    starts = np.arange(0, len(missing), step)
-    shares = (
-        np.add.reduceat(missing, starts, dtype=np.int32)
-        / np.diff(starts, append=len(missing))[:, None]
+    cases, variables = len(overview.missing), overview.variables.iloc[columns]
+    order = np.searchsorted(np.sort(patterns.rows), patterns.rows) if by_pattern else slice(None)
+    step = -(-cases // _MOST_BINS)
+    starts = np.arange(0, cases, step)
+    shares, skipped = (
+        np.add.reduceat(cells.iloc[:, columns].to_numpy()[order], starts, dtype=np.int32)
+        / np.diff(starts, append=cases)[:, None]
+        for cells in (overview.missing, overview.skipped)
     )
-    variables = overview.variables.iloc[columns]
-    stripes = go.Heatmap(
-        z=shares.T.round(3),
-        x=starts + (step + 1) / 2,
-        hovertemplate="Case %{x:,.0f}: %{z:.0%} missing<extra></extra>",
-        **_cells(gap=0),
-    )
-    order = "sorted by pattern" if by_pattern else "in the file's order"
+    title = "Cases, sorted by pattern" if by_pattern else "Cases, in the file's order"
     figure = canvas(
         22 * len(columns) + 110,
-        [stripes, *_key()],
-        xaxis={"title": f"Cases, {order}", "showgrid": False, "range": [0.5, len(missing) + 0.5]},
+        [*_stripes(shares, skipped, starts + (step + 1) / 2), *_key(skips=skipped.any())],
+        xaxis={"title": title, "showgrid": False, "range": [0.5, cases + 0.5]},
         yaxis=named_axis(_variable_labels(variables), downward=True),
         showlegend=True,
     )
-    note = "Dark stripes are missing values. Runs or blocks of them suggest a common cause."
+    note = "Runs or blocks of dark stripes suggest a common cause."
     if step > 1:
         note += (
-            f" Each stripe stands for {step:,} cases, shaded by their share missing (at most "
-            f"{percent(shares.max())})."
+            f" A stripe stands for {step:,} cases; in the darkest, {percent(shares.max())} lack "
+            "the value."
         )
     note += hidden_note(len(columns), len(overview.variables), _MOST_MISSING)
     table = pd.DataFrame(shares, pd.Index(starts + 1, name="first case"), variables.index)
+    for j in np.flatnonzero(skipped.any(axis=0)):
+        table[f"{variables.index[j]} (does not apply)"] = skipped[:, j]
     return Chart("Map of cases and variables", figure, table, note)
+
+
+def stripe_shades(shares: Array) -> Array:
+    """Turn shares missing into shades from 0 to 1. The rarer gaps are, the darker is a lone one."""
+    faintest = 0.75 * (shares == 0).mean()
+    return np.where(shares > 0, faintest + (1 - faintest) * shares / (shares.max() or 1), 0)
+
+
+def _stripes(shares: Array, skipped: Array, centres: Array) -> list[go.Heatmap]:
+    gaps = go.Heatmap(
+        z=stripe_shades(shares).T.astype(np.float32),
+        x=centres,
+        customdata=shares.T.astype(np.float32),
+        hovertemplate="Case %{x:,.0f}: %{customdata:.0%} missing<extra></extra>",
+        **_cells(gap=0),
+    )
+    if not skipped.any():
+        return [gaps]
+    skips = go.Heatmap(
+        z=np.where((skipped > 0) & (shares == 0), skipped, np.nan).T.astype(np.float32),
+        x=centres,
+        hovertemplate="Case %{x:,.0f}: does not apply to %{z:.0%}<extra></extra>",
+        hoverongaps=False,
+        **_cells(gap=0) | {"colorscale": [[0, OBSERVED], [1, _SKIPPED]]},
+    )
+    return [gaps, skips]
 
 
 def plot_variables(overview: Overview) -> Chart:
@@ -161,7 +186,8 @@ def plot_variables(overview: Overview) -> Chart:
         },
         yaxis=named_axis(_variable_labels(shown), downward=True),
     )
-    note = "The number and share of cases that lack each variable."
+    note = "The number and share of cases that lack each variable"
+    note += ", among those to which it applies." if overview.skipped.any(axis=None) else "."
     note += hidden_note(len(shown), len(overview.variables), _MOST_MISSING)
     return Chart("Missing values by variable", figure, overview.variables, note)
 

@@ -78,6 +78,14 @@ def skipped_rows(frame: pd.DataFrame, rules: tuple[SkipRule, ...]) -> dict[Hasha
     return skipped
 
 
+def skipped_cells(frame: pd.DataFrame, rules: tuple[SkipRule, ...]) -> pd.DataFrame:
+    """Mark the cells of the frame that do not apply."""
+    cells = np.zeros(frame.shape, dtype=bool, order="F")
+    for name, rows in skipped_rows(frame, rules).items():
+        cells[:, frame.columns.get_loc(name)] = rows
+    return pd.DataFrame(cells, frame.index, frame.columns, copy=False)
+
+
 def contradictions(frame: pd.DataFrame, skipped: Mapping[Hashable, Array]) -> tuple[str, ...]:
     """Say where a question was answered although it does not apply."""
     counts = {name: int(frame[name][rows].count()) for name, rows in skipped.items()}

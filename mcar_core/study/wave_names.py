@@ -26,6 +26,7 @@ _DAYS = {
 }
 _COUNTERS = {"t", "v", "time", "tp", "wave", "visit", "session", "round", "occasion", "period"}
 _ITEM_STEMS = re.compile(r".{0,2}|(.* )?(q|item|it|question|var|col|column|trial|rater|dummy)")
+_DECIMAL = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _MOST_BARE_WAVES = 8  # a longer series with bare numbers is a questionnaire
 _MOST_MARK_WORDS = 3
 
@@ -83,6 +84,21 @@ def suggest_waves(names: Iterable[str]) -> tuple[tuple[str, ...], ...]:
     found = [sorted(members) for stem, members in series.items() if _are_waves(stem, members)]
     found.sort(key=lambda members: (all(bare for *_, bare in members), -len(members)))
     return tuple(tuple(name for _, name, _ in members) for members in found)
+
+
+def places_of(labels: Iterable[str]) -> list[Place] | None:
+    """Return keys that put the labels of a time column in order, if the labels settle it.
+
+    "Post" may come before or after "month 3", so such a mixture settles nothing.
+    """
+    places = [
+        (2, float(label)) if _DECIMAL.fullmatch(label) else place_in_time(words(label))
+        for label in labels
+    ]
+    known = [place for place in places if place]
+    stages = {stage for stage, _ in known}
+    settled = len(set(known)) == len(places) and not (2 in stages and max(stages) > 2)
+    return known if settled else None
 
 
 def series_name(names: Iterable[object]) -> str:

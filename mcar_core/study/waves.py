@@ -13,7 +13,13 @@ from mcar_core._checks import as_frame, check_columns, holds_numbers
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, listed, value_text
 from mcar_core.errors import DataError
-from mcar_core.study.wave_names import place_in_time, suggest_waves, time_name_strength, words
+from mcar_core.study.wave_names import (
+    place_in_time,
+    places_of,
+    suggest_waves,
+    time_name_strength,
+    words,
+)
 
 __all__ = ["Visits", "absent_rows", "guess_time", "suggest_waves", "to_wide"]
 
@@ -68,8 +74,15 @@ class Visits:
 
     @cached_property
     def stray(self) -> Array:
-        """Mark the times that a few units have between the waves of the many."""
-        later = np.maximum.accumulate(self.attendance[::-1])[::-1]
+        """Mark the times that a few units have between the waves of the many, or in their place."""
+        if len(self.labels) < 2:
+            return np.zeros(len(self.labels), dtype=bool)
+        later = np.maximum.accumulate(self.attendance[::-1])[::-1].copy()
+        reach_last = np.isin(self.units, self.units[self.waves == len(self.labels) - 1])
+        common = np.flatnonzero(self.attendance >= _FEW_UNITS)
+        rows = (reach_last & np.isin(self.waves, common)).sum()
+        if rows < len(common) * self.attendance[-1]:  # the last time may be a mistyped earlier one
+            later[-1] = self.attendance[-2]
         return (self.attendance < _FEW_UNITS) & (10 * self.attendance < later)
 
     @property
@@ -219,11 +232,8 @@ def _ordered_times(column: pd.Series, units: Array) -> tuple[Array, tuple[str, .
     labels = list(times.astype(str)) if dates else [value_text(time) for time in times]
     if has_order:
         return codes, tuple(labels)
-    places = [place_in_time(words(label)) for label in labels]
-    numbered = all(place and place[0] <= 2 for place in places)
-    staged = all(place and place[0] != 2 for place in places)
-    if (numbered or staged) and len(set(places)) == len(places):
-        order = np.lexsort(np.array(places).reshape(-1, 2).T[::-1])
+    if places := places_of(labels):
+        order = np.lexsort(np.array(places).T[::-1])
     else:
         turns = pd.Series(units).groupby(units).cumcount()
         order = np.argsort(turns[codes >= 0].groupby(codes[codes >= 0]).mean(), kind="stable")
