@@ -1,5 +1,9 @@
 """The largest files that are read."""
 
+from dataclasses import dataclass
+
+import psutil
+
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import quoted
 
@@ -16,6 +20,32 @@ _REMEDY = "Save only the cases and variables you need, and read that file."
 
 class TooLargeError(DataError):
     """A file that is past one of the limits."""
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The bytes of memory and the seconds that loading one file may take."""
+
+    memory: float
+    seconds: float
+
+    @classmethod
+    def of(cls, size: int) -> "Allowance":
+        """Allow for a file of `size` bytes, which may be tightly compressed."""
+        return cls(min(1e9 + 200 * size, psutil.virtual_memory().total / 2), 120 + size / 1e5)
+
+    def check(self, memory: float, seconds: float) -> None:
+        """Refuse a file whose loading has taken more."""
+        if memory > self.memory:
+            limit = f"{self.memory / 1e6:,.0f} MB of memory"
+        elif seconds > self.seconds:
+            limit = f"{self.seconds:,.0f} seconds"
+        else:
+            return
+        raise TooLargeError(
+            f"Reading the file takes more than the limit of {limit}: it is too large, or damaged. "
+            + _REMEDY
+        )
 
 
 def check_bytes(size: int) -> None:

@@ -1,23 +1,15 @@
 """From a path or bytes to a Table, whatever the format."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from mcar_core.errors import DataError
 from mcar_core.reading._assemble import assemble
-from mcar_core.reading._cells import RawTable
-from mcar_core.reading._limits import TooLargeError, check_bytes
+from mcar_core.reading._limits import check_bytes
 from mcar_core.reading._options import ReadOptions
 from mcar_core.reading._table import Table
 from mcar_core.reading.columns.missing import MissingCodes
-from mcar_core.reading.formats import detection as formats
-from mcar_core.reading.formats.delimited import read_delimited
-from mcar_core.reading.formats.frames import read_parquet
-from mcar_core.reading.formats.r_data import read_r
-from mcar_core.reading.formats.spreadsheets import read_spreadsheet
-from mcar_core.reading.formats.spss_stata_sas import read_package
+from mcar_core.reading.formats.loading import load
 
 
 def read_table(
@@ -31,7 +23,8 @@ def read_table(
     """Read a data file, guessing how it is laid out and saying what was guessed.
 
     Reads delimited text, Excel, OpenDocument, SPSS, Stata, SAS, R and Parquet files. The format is
-    told from the content. Nothing is written to disk.
+    told from the content. Nothing is written to disk. All but small text files are loaded by a
+    child process, which is ended if it takes too much memory or time.
 
     Parameters
     ----------
@@ -75,12 +68,12 @@ def read_table(
         check_bytes(len(source))
         content = bytes(source)
     else:
-        content, name = _load(Path(source)), name or Path(source).name
-    raw = _read_content(content, name or "", sheet, options or ReadOptions())
+        content, name = _content(Path(source)), name or Path(source).name
+    raw = load(content, name or "", sheet, options or ReadOptions())
     return assemble(raw, name or "data", missing_codes)
 
 
-def _load(path: Path) -> bytes:
+def _content(path: Path) -> bytes:
     shown = " ".join(str(path).split())[:200]
     try:
         if path.is_dir():
@@ -101,72 +94,3 @@ def _load(path: Path) -> bytes:
             "program has it locked."
         ) from None
     return bytes(content)
-
-
-def _read_content(content: bytes, name: str, sheet: str | None, options: ReadOptions) -> RawTable:
-    claimed = formats.FORMAT_OF_SUFFIX.get(PurePath(name).suffix.lower())
-    with _damage_reported(claimed or "data"):
-        content = formats.unpacked(content)
-        format = formats.detect_format(content)
-    if not content or content.isspace():
-        raise DataError("The file is empty. Check that it was saved or downloaded in full.")
-    if format == formats.TEXT and claimed not in (None, format):
-        raw = _read_mislabelled_text(content, str(claimed), options)
-    else:
-        with _damage_reported(format):
-            raw = _read_format(content, format, sheet, options)
-    if claimed not in (None, format):
-        raw.notes.append(f"The file is named as {claimed}, but its content is {format}.")
-    return raw
-
-
-def _read_format(content: bytes, format: str, sheet: str | None, options: ReadOptions) -> RawTable:
-    if format == formats.TEXT:
-        return read_delimited(content, options)
-    if format in (formats.XLSX, formats.XLS, formats.ODS):
-        return read_spreadsheet(content, format, sheet, options)
-    if format == formats.R:
-        return read_r(content, sheet, options)
-    if format == formats.PARQUET:
-        return read_parquet(content, options)
-    return read_package(content, format, options)
-
-
-def _read_mislabelled_text(content: bytes, claimed: str, options: ReadOptions) -> RawTable:
-    """Accept text under another format's name only if it is plainly a table."""
-    refusal = DataError(
-        f"The file is named as {claimed}, but it is damaged or in another format. Open it in the "
-        "program that made it, and save it again."
-    )
-    try:
-        with _damage_reported(claimed):
-            raw = read_delimited(content, options)
-    except TooLargeError:
-        raise
-    except DataError:
-        raise refusal from None
-    if len(raw.columns) < 2 or len(raw.rows) < 2 or raw.options.separator == " ":
-        raise refusal
-    return raw
-
-
-@contextmanager
-def _damage_reported(format: str) -> Iterator[None]:
-    """Replace the errors of the file libraries, which may quote the file's content."""
-    try:
-        yield
-    except DataError:
-        raise
-    except MemoryError:
-        raise TooLargeError(
-            "There is not enough memory to read the file, or the file is damaged. Save only the "
-            "cases and variables you need, and read that file."
-        ) from None
-    except BaseException as error:
-        # A panic in a library written in Rust is not an Exception.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
-            raise
-        raise DataError(
-            f"The file cannot be read as {format}: it is damaged or incomplete. Open it in the "
-            "program that made it, and save it again."
-        ) from None

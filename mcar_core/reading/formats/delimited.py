@@ -3,7 +3,10 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from threading import Lock
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +15,7 @@ import pyarrow.csv
 from mcar_core._progress import report
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import Grid, RawTable, trimmed
-from mcar_core.reading._limits import check_shape
+from mcar_core.reading._limits import MAX_UNPACKED_BYTES, check_shape
 from mcar_core.reading._options import ReadOptions
 from mcar_core.reading.formats.detection import TEXT
 from mcar_core.reading.formats.encoding import to_utf8
@@ -32,6 +35,8 @@ _CODE_FENCE = re.compile(rb"\s*```\w*(?=\n)")
 _QUOTED = r'"(?:[^"\n]|"")*+"'
 _SAMPLE_BYTES = 1_000_000
 _BLOCK_BYTES = 1 << 22
+_LIMIT_LOCK = Lock()
+_LIMITS: list[int] = []
 
 
 def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
@@ -45,12 +50,26 @@ def read_delimited(content: bytes, options: ReadOptions) -> RawTable:
     text, separator = _unwrapped(text), options.separator
     if declared := _DECLARED_SEPARATOR.match(_head(text)):
         text, separator = text[declared.end() :], separator or declared[1]
-    separator = separator or guess_separator(_head(text))
+    with _cells_of_any_length():
+        separator = separator or guess_separator(_head(text))
+        grid = _split(text, separator)
     options = replace(options, encoding=encoding, separator=separator)
-    table = table_from_grid(_split(text, separator), TEXT, options)
+    table = table_from_grid(grid, TEXT, options)
     between = SEPARATORS.get(separator, f"“{separator}”")
     table.notes[:0] = [f"Read as {encoding} text with {between} between the cells.", *notes]
     return table
+
+
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    """Lift the csv module's limit of 131,072 characters, which holds for the whole process."""
+    with _LIMIT_LOCK:
+        _LIMITS.append(csv.field_size_limit(MAX_UNPACKED_BYTES))
+    try:
+        yield
+    finally:
+        with _LIMIT_LOCK:  # the last thread to leave puts back what the first one found
+            csv.field_size_limit(_LIMITS.pop())
 
 
 def _unwrapped(text: bytes) -> bytes:
@@ -158,6 +177,7 @@ def _with_uneven_rows(columns: list[pa.Array], uneven: dict[int, list[str]]) -> 
     columns = columns + [pa.repeat("", even)] * (int(widths.max()) - len(columns))
     merged = []
     for j, column in enumerate(columns):
+        report("Reading the cells", j / len(columns))
         cells = pa.array([row[j] if j < len(row) else "" for row in uneven.values()], pa.string())
         merged.append(pa.concat_arrays([column, trimmed(cells)]).take(order))
     return Grid(merged, widths=widths)

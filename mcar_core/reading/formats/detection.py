@@ -4,9 +4,13 @@ import bz2
 import gzip
 import io
 import lzma
+import posixpath
 import re
 import zipfile
+from collections.abc import Iterator
+from xml.etree import ElementTree
 
+from mcar_core._progress import report
 from mcar_core.errors import DataError
 from mcar_core.reading._limits import check_unpacked
 
@@ -31,6 +35,7 @@ _SIGNATURES = {
     rb"PAR1[\x00-\x1f]": PARQUET,
 }
 _COMPRESSED = {rb"\x1f\x8b": gzip.open, rb"BZh[1-9]1AY": bz2.open, rb"\xfd7zXZ\x00": lzma.open}
+_ZIP, _COMPOUND = rb"PK\x03\x04|PK\x05\x06", rb"\xd0\xcf\x11\xe0"
 _DOCUMENTS = rb"%PDF-|\x89PNG|\xff\xd8\xff|GIF8[79]a"
 _CHUNK = 1 << 22
 _ENCRYPTED = "The file is protected by a password. Save a copy without the password, and read that."
@@ -40,9 +45,11 @@ def unpacked(content: bytes) -> bytes:
     """Undo gzip, bzip2 or xz compression, measuring the result before keeping any of it."""
     for signature, opener in _COMPRESSED.items():
         if re.match(signature, content):
-            with opener(io.BytesIO(content)) as stream:  # type: ignore[operator]
+            packed = io.BytesIO(content)
+            with opener(packed) as stream:  # type: ignore[operator]
                 size = 0
                 while chunk := stream.read(_CHUNK):
+                    report("Unpacking the file", packed.tell() / len(content))
                     size += len(chunk)
                     check_unpacked(size)
                 stream.seek(0)
@@ -53,9 +60,9 @@ def unpacked(content: bytes) -> bytes:
 def detect_format(content: bytes) -> str:
     """Name the format; whatever has no known signature is taken for text."""
     head = content[:200]
-    if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if re.match(_ZIP, head):
         return _zipped_format(content)
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
+    if re.match(_COMPOUND, head):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise encrypted()
         return XLS
@@ -64,6 +71,32 @@ def detect_format(content: bytes) -> str:
     if re.match(_DOCUMENTS, head):
         raise DataError("The file is a PDF or a picture, not a data file. Save the data as CSV.")
     return next((name for sign, name in _SIGNATURES.items() if re.match(sign, head, re.S)), TEXT)
+
+
+def is_plain_text(content: bytes) -> bool:
+    """Say, from its first bytes alone, whether a file needs no unpacking and no file library."""
+    signatures = [*_COMPRESSED, *_SIGNATURES, _ZIP, _COMPOUND]
+    return not any(re.match(signature, content[:200], re.S) for signature in signatures)
+
+
+def workbook_part(archive: zipfile.ZipFile) -> str | None:
+    """Find the list of sheets of an xlsx file, wherever the archive keeps it."""
+    for link, part in linked_parts(archive, ""):
+        if link["Type"].endswith("/officeDocument"):
+            with archive.open(part) as xml:
+                return part if re.search(rb"[<:]workbook\b", xml.read(4000)) else None
+    return next((name for name in archive.namelist() if name == "xl/workbook.xml"), None)
+
+
+def linked_parts(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[dict[str, str], str]]:
+    """Yield the links from one part of an Office file, each with the part that it leads to."""
+    names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
+    folder, file = posixpath.split(part.lower().replace("\\", "/"))
+    links = names.get(posixpath.join(folder, "_rels", f"{file}.rels"))
+    for link in ElementTree.fromstring(archive.read(links)) if links else ():
+        path = posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"].lower()))
+        if found := names.get(path.lstrip("/")):
+            yield link.attrib, found
 
 
 def encrypted() -> DataError:
@@ -78,7 +111,7 @@ def _zipped_format(content: bytes) -> str:
         names = set(archive.namelist())
         if any(part.flag_bits & 1 for part in parts):
             raise encrypted()
-        if "xl/workbook.xml" in names:
+        if workbook_part(archive):
             return XLSX
         if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):
             if b"encryption-data" in archive.read("META-INF/manifest.xml"):

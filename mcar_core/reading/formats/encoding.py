@@ -12,12 +12,30 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
+_WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøœùúûüÿß"
+# The letters that go together in each code page, the likeliest first.
+_ALPHABETS = [
+    ("cp1252", _WESTERN),
+    ("cp1254", "çğıİöşüâîû"),  # Turkish
+    ("cp1250", "ąćęłńóśźż"),  # Polish
+    ("cp1250", "áäčďéěíĺľňóôŕřšťúůýž"),  # Czech and Slovak
+    ("cp1250", "čćđšž"),  # Croatian, Serbian and Slovene
+    ("cp1250", "ăâîşţ"),  # Romanian
+    ("cp1252", "áæðéíóöøúýþ"),  # Icelandic and Faroese
+    ("cp1257", "ąčęėįšųūž"),  # Lithuanian
+    ("cp1257", "āčēģīķļņšūž"),  # Latvian
+    ("cp1257", "äõöüšž"),  # Estonian
+    ("cp1252", _WESTERN + "ðýþšž"),
+    ("mac_roman", _WESTERN),
+    ("cp850", _WESTERN),
+]
 _OTHER_SCRIPTS = ["cp1251", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
 _EAST_ASIAN = ["cp932", "euc_jp", "gb18030", "big5", "cp949"]
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
 _NUL_PADDING = re.compile(rb'(?<=[A-Za-z\x80-\xff])\x00{1,255}(?=[,;\t|"\r\n])')
 _SAMPLE = 100_000
+
+GUESSED = "The file does not state its encoding. If letters look wrong, choose another."
 
 
 def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
@@ -34,8 +52,20 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str, list[str]
         )
     if b"\r" in text:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    guess = "The file does not state its encoding. If letters look wrong, choose another."
-    return text, used, [] if marked else [guess]
+    return text, used, [] if marked else [GUESSED]
+
+
+def likeliest_encoding(words: bytes) -> str:
+    """Guess the encoding of words on lines of their own, where a few bytes may be spoilt."""
+    return "utf-8" if _mostly_utf8(words, spoilt=1 / 2) else _legacy_encoding(words)
+
+
+def check_encoding(encoding: str) -> None:
+    """Refuse a name that is not a text encoding's."""
+    try:
+        b"a".decode(encoding, errors="replace")
+    except (LookupError, ValueError):
+        raise DataError(f"There is no encoding {quoted(encoding)}. Choose another.") from None
 
 
 def _recoded(content: bytes, encoding: str) -> bytes:
@@ -58,10 +88,10 @@ def _is_utf8(content: bytes) -> bool:
     return content.isascii() or _decoded(content, "utf-8") is not None
 
 
-def _mostly_utf8(content: bytes) -> bool:
+def _mostly_utf8(content: bytes, spoilt: float = 1 / 5) -> bool:
     text = content.decode(errors="replace")
     others = len(text) - len(text.encode("ascii", errors="ignore"))
-    return content.startswith(codecs.BOM_UTF8) or text.count("\ufffd") < others / 5
+    return content.startswith(codecs.BOM_UTF8) or text.count("\ufffd") < others * spoilt
 
 
 def _as_cp1252(match: re.Match[str]) -> str:
@@ -99,11 +129,15 @@ def _legacy_encoding(content: bytes) -> str:
         best = from_bytes(sample, cp_isolation=_OTHER_SCRIPTS + _EAST_ASIAN).best()
         if best and _decoded(content, best.encoding):
             return best.encoding
-    usable = [encoding for encoding in _LATIN if _decoded(content, encoding)]
-    return min(usable, key=lambda encoding: _oddities(sample.decode(encoding)))
+    usable = {encoding for encoding in dict(_ALPHABETS) if _decoded(content, encoding)}
+    fitting = (pair for pair in _ALPHABETS if pair[0] in usable)
+    return min(fitting, key=lambda pair: _oddities(sample.decode(pair[0]), pair[1]))[0]
 
 
-def _oddities(text: str) -> int:
-    """Count the signs and capitals inside words, where a wrong encoding puts them."""
+def _oddities(text: str, alphabet: str) -> int:
+    """Count what a wrong encoding leaves: foreign letters, and signs and capitals inside words."""
     inside = re.findall(r"(?<=[a-z])[^\x00-\x7f](?=[a-z])", text)
-    return sum(not (letter.islower() or letter in "’´–—\xa0") for letter in inside)
+    known = f"{alphabet}{alphabet.upper()}µªº"
+    foreign = sum(sign.isalpha() and sign not in known for sign in re.findall(r"[^\0-\x7f]", text))
+    last = sum(map(str.isupper, re.findall(r"(?<=[a-z])[^\0-\x7f](?![a-z])", text)))
+    return foreign + last + sum(not (letter.islower() or letter in "’´–—\xa0") for letter in inside)

@@ -10,9 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api import types
 
+from mcar_core._wording import listed
 from mcar_core.reading._cells import RawColumn, RawTable, number_text, strings, trimmed
 from mcar_core.reading._limits import check_cells, check_shape, check_unpacked
 from mcar_core.reading._options import ReadOptions
+from mcar_core.reading.formats.stored_dates import as_hours
 
 _LOGICAL = ("FALSE", "TRUE")
 
@@ -27,7 +29,9 @@ def typed_table(columns: list[RawColumn], size: int, format: str, options: ReadO
         roles=options.roles,
         orders=options.orders,
     )
-    return RawTable(columns, np.arange(1, size + 1), format, options)
+    timed = [c.name for c in columns if c.stored is not None and c.dates is None]
+    notes = [f"The times in {listed(timed)} were read as numbers of hours."] if timed else []
+    return RawTable(columns, np.arange(1, size + 1), format, options, notes)
 
 
 def read_frame(frame: pd.DataFrame, format: str, options: ReadOptions) -> RawTable:
@@ -62,7 +66,7 @@ def read_parquet(content: bytes, options: ReadOptions) -> RawTable:
     for j, item in enumerate(schema):
         if item.name in text:
             table = table.set_column(j, item.name, table.column(j).cast(pa.string()))
-    frame = table.to_pandas(use_threads=False, integer_object_nulls=True)
+    frame = table.to_pandas(use_threads=False, integer_object_nulls=True, date_as_object=False)
     return read_frame(frame, "Parquet", options)
 
 
@@ -87,6 +91,8 @@ def raw_column(name: str, values: pd.Series) -> RawColumn:
     if kind in ("datetime64", "datetime", "date"):
         dates = pd.to_datetime(values, utc=kind == "datetime" and _has_zones(values))
         return RawColumn(name, dates=dates.dt.tz_localize(None).to_numpy("datetime64[us]"))
+    if kind == "timedelta64":
+        return as_hours(RawColumn(name, numbers=values.dt.total_seconds().to_numpy()), "second")
     if kind in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         if kind != "integer" or not (np.abs(numbers) >= 2**53).any():

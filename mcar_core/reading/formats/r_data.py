@@ -12,8 +12,9 @@ from mcar_core.reading._limits import check_shape
 from mcar_core.reading._options import ReadOptions
 from mcar_core.reading.formats import detection as formats
 from mcar_core.reading.formats.frames import factor, typed_table
-from mcar_core.reading.formats.spreadsheets import check_sheet_name
 from mcar_core.reading.formats.spss_stata_sas import labelled_column
+from mcar_core.reading.formats.stored_dates import as_dates
+from mcar_core.reading.formats.workbooks.sheets import check_sheet_name
 
 # rdata's own conversion drops the attributes that hold labels and missing codes, and merges
 # columns of the same name, so its parse tree is read here.
@@ -21,12 +22,14 @@ Node = Any
 
 _VECTORS = ("LGL", "INT", "REAL", "STR")
 _LATIN1_FLAG = 1 << 2
-_MICROSECONDS = {"Date": 86_400e6, "POSIXct": 1e6}
+_DATE_UNITS = {"Date": "day", "POSIXct": "second"}
 
 
 def read_r(content: bytes, sheet: str | None, options: ReadOptions) -> RawTable:
     """Read the data frame or matrix in an rds file, or one of those in a workspace."""
-    tables = _tables(_parse(content))
+    from mcar_core.reading.formats.r_parser import parse
+
+    tables = _tables(parse(content))
     if not tables:
         raise DataError("The R file holds no data frame. Save one with saveRDS(), and read that.")
     sheets = tuple(name for name in tables if name)
@@ -45,25 +48,6 @@ def read_r(content: bytes, sheet: str | None, options: ReadOptions) -> RawTable:
         f"The column {name} holds lists or tables, and was not read." for name in skipped
     ]
     return table
-
-
-def _parse(content: bytes) -> Node:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    def bounded(expand: Any) -> Any:
-        def checked(state: Node) -> Any:
-            check_shape(int(state.value[0]), 1)  # 1:1e10 is stored as three numbers
-            return expand(state)
-
-        return checked
-
-    expanders = {
-        name: bounded(expand) if name.startswith(b"compact") else expand
-        for name, expand in DEFAULT_ALTREP_MAP.items()
-    }
-    # rdata warns unless the extension fits both a workspace and what follows its first line.
-    body = content.split(b"\n", 1)[1] if content.startswith(b"RD") else content
-    return parse_data(body, altrep_constructor_dict=expanders, extension=".rds").object
 
 
 def _tables(root: Node) -> dict[str, Node]:
@@ -164,9 +148,8 @@ def _column(name: str, node: Node) -> RawColumn:
         codes = np.nan_to_num(values - (not logical), nan=-1).astype(int)
         levels = ["FALSE", "TRUE"] if logical else _attribute(node, "levels")
         column = factor(name, codes, levels, ordered="ordered" in classes)
-    elif unit := next((_MICROSECONDS[c] for c in classes if c in _MICROSECONDS), None):
-        finite = np.where(np.isfinite(values), values, np.nan)
-        column = RawColumn(name, dates=np.round(finite * unit).astype("datetime64[us]"))
+    elif unit := next((_DATE_UNITS[c] for c in classes if c in _DATE_UNITS), None):
+        column = as_dates(RawColumn(name, numbers=values), unit, "1970-01-01")
     elif "integer64" in classes:  # bit64 keeps each integer in the bytes of a double
         whole = np.asarray(node.value).view(np.int64).tolist()
         column = RawColumn(name, strings([None if x == -(2**63) else str(x) for x in whole]))

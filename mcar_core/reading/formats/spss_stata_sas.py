@@ -1,6 +1,9 @@
 """SPSS, Stata and SAS files, with their labels and their own missing codes."""
 
+import codecs
 import io
+import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,8 +16,11 @@ from mcar_core.reading._options import ReadOptions
 from mcar_core.reading.columns.categories import renamed
 from mcar_core.reading.formats import detection as formats
 from mcar_core.reading.formats.frames import cell_text, raw_column, typed_table
+from mcar_core.reading.formats.package_text import BYTE_FOR_BYTE, decode_in_place
+from mcar_core.reading.formats.stored_dates import as_displayed
 
 _XPT_RECORD = 80
+_OLD_STATA = re.compile(rb"<stata_dta><header><release>117|[\x66-\x73][\x01\x02]\x01\x00")
 _READERS = {
     formats.SAV: "read_sav",
     formats.POR: "read_por",
@@ -26,37 +32,50 @@ _READERS = {
 
 def read_package(content: bytes, format: str, options: ReadOptions) -> RawTable:
     """Read the file of a statistical package, after checking the size that it declares."""
-    import pyreadstat
-
-    encoding = options.encoding
-    try:
-        frame, metadata = _load(content, format, encoding)
-    except (UnicodeDecodeError, pyreadstat.ReadstatError):
-        if encoding:
-            raise
-        encoding = "cp1252"  # older files do not state their encoding, or state it wrongly
-        frame, metadata = _load(content, format, encoding)
-    columns = [_column(str(name), values, metadata) for name, values in frame.items()]
+    frame, metadata, encoding, notes = _decoded(content, format, options.encoding)
+    columns = [_column(str(name), values, metadata, format) for name, values in frame.items()]
     table = typed_table(columns, len(frame), format, options)
     table.options = replace(table.options, encoding=encoding)
-    table.notes.append(f"Read as {format}.")
+    table.notes[:0] = [f"Read as {format}.", *notes]
     return table
 
 
-def _load(content: bytes, format: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+def _decoded(
+    content: bytes, format: str, encoding: str | None
+) -> tuple[pd.DataFrame, Any, str | None, list[str]]:
+    """Load a file in the encoding that it states; failing that, in the likeliest one."""
+    from pyreadstat import ReadstatError
+
+    if format == formats.POR:  # it has a table of its characters
+        return *_load(content, format, None), None, []
+    if not encoding and format != formats.XPT and not _OLD_STATA.match(content):
+        with suppress(UnicodeDecodeError, ReadstatError):
+            return *_load(content, format, None), None, []
+        with suppress(UnicodeDecodeError, ReadstatError, LookupError):
+            stated = codecs.lookup(_read(content, format, metadataonly=True)[1].file_encoding or "")
+            encoding = None if stated.name == "utf-8" else stated.name  # the claim most often false
+    frame, metadata = _load(content, format, BYTE_FOR_BYTE)
+    return frame, metadata, *decode_in_place(frame, metadata, encoding)
+
+
+def _read(content: bytes, format: str, **settings: Any) -> tuple[pd.DataFrame, Any]:
     import pyreadstat
 
     read = getattr(pyreadstat, _READERS[format])
-    settings: dict[str, Any] = {"encoding": encoding} if encoding and format != formats.POR else {}
+    return read(io.BytesIO(content), disable_datetime_conversion=True, **settings)
+
+
+def _load(content: bytes, format: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
+    settings: dict[str, Any] = {"encoding": encoding} if encoding else {}
     if format in (formats.SAV, formats.DTA, formats.SAS):
         settings["user_missing"] = True
-    declared = read(io.BytesIO(content), metadataonly=True, **settings)[1]
+    declared = _read(content, format, metadataonly=True, **settings)[1]
     rows, width = declared.number_rows or 0, declared.number_columns
     check_shape(rows, width)
     check_unpacked(rows * sum(declared.variable_storage_width.values()))
     if rows <= 0:  # the number of rows is not declared
         settings["row_limit"] = min(MAX_ROWS, MAX_CELLS // max(width, 1)) + 1
-    frame, metadata = read(io.BytesIO(content), **settings)
+    frame, metadata = _read(content, format, **settings)
     check_shape(*frame.shape)
     if len(frame) < rows or _is_cut_short(content, format):
         raise EOFError
@@ -70,10 +89,10 @@ def _is_cut_short(content: bytes, format: str) -> bool:
     return format == formats.XPT and len(content) % _XPT_RECORD != 0
 
 
-def _column(name: str, values: pd.Series, metadata: Any) -> RawColumn:
+def _column(name: str, values: pd.Series, metadata: Any, format: str) -> RawColumn:
     labels = metadata.variable_value_labels.get(name, {})
     letters = metadata.missing_user_values.get(name, [])
-    return labelled_column(
+    column = labelled_column(
         name,
         values,
         label=metadata.column_names_to_labels.get(name),
@@ -83,6 +102,7 @@ def _column(name: str, values: pd.Series, metadata: Any) -> RawColumn:
         measure=metadata.variable_measure.get(name),
         prefix="." if letters else "",
     )
+    return as_displayed(column, metadata.original_variable_types.get(name) or "", format)
 
 
 def labelled_column(

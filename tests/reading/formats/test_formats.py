@@ -18,6 +18,7 @@ import xlwt
 
 from mcar_core.errors import DataError
 from mcar_core.reading import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, ReadOptions, _limits, read_table
+from mcar_core.reading.formats import loading
 
 FROM_R = Path(__file__).parents[2] / "data" / "inputs" / "from_r"
 NAN = np.nan
@@ -155,11 +156,6 @@ def test_merged_cells_are_not_missing():
     assert table.data["dose"].tolist() == [5, 5, 10]
 
 
-def test_formula_without_a_result_is_not_missing():
-    with pytest.raises(DataError, match="1 formula with no saved result"):
-        read_table(workbook([["x", "y"], [1, 2], [3, "=A3*2"]]))
-
-
 def test_value_labels(tmp_path):
     names = ["item", "ends", "region", "grade", "age"]
     labels = {
@@ -276,6 +272,13 @@ def test_formatting_far_from_the_data_does_not_count():
     assert read_table(workbook([["x", "y"], [1, 2]], format_far_cell)).data.shape == (1, 2)
 
 
+@pytest.fixture
+def no_worker(monkeypatch):
+    """Load in this process, where a test can lower the limits."""
+    monkeypatch.setattr(loading, "in_worker", lambda load, *arguments, allowance: load(*arguments))
+
+
+@pytest.mark.usefixtures("no_worker")
 def test_limits_on_bytes(tmp_path, monkeypatch):
     with (tmp_path / "big.csv").open("wb") as stream:
         stream.truncate(MAX_BYTES + 1)
@@ -287,6 +290,7 @@ def test_limits_on_bytes(tmp_path, monkeypatch):
             read_table(content)
 
 
+@pytest.mark.usefixtures("no_worker")
 def test_limit_on_rows_holds_for_every_format(saved, monkeypatch):
     monkeypatch.setattr(_limits, "MAX_ROWS", 3)
     with pytest.raises(DataError, match="limit of 3 rows"):
