@@ -63,6 +63,15 @@ def value_text(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
+def rounded_text(value: float) -> str:
+    """Write a figure to three digits, but keep every digit before the point.
+
+    >>> rounded_text(0.012345), rounded_text(2.0), rounded_text(12345.6)
+    ('0.0123', '2.00', '12,346')
+    """
+    return f"{value:,.0f}" if 99.95 <= abs(value) < 1e15 else f"{value:z#.3g}"
+
+
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """Write a count with its noun.
 

@@ -24,3 +24,7 @@ class DataError(ValueError):
 
 class CollinearError(DataError):
     """One column is an exact linear function of others."""
+
+
+class TooLittleDataError(DataError):
+    """The cases do not determine the covariances of so many variables."""

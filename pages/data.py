@@ -3,7 +3,6 @@
 import streamlit as st
 
 from mcar_core import DataError
-from mcar_core.estimation.em import check_not_collinear
 from mcar_core.reading import Table
 from pages._ui import shell
 from pages._ui.data.case_filter import show_filter
@@ -13,7 +12,6 @@ from pages._ui.data.loading import show_loading
 from pages._ui.data.remedies import show_offers
 from pages._ui.kit.display import literal, show_error, show_notes
 from pages._ui.kit.navigation import heading, link, next_page
-from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import bound
 from pages._ui.state.dataset import Dataset
 from pages._ui.state.session import workspace
@@ -76,8 +74,7 @@ def _summary(dataset: Dataset) -> None:
             )
             link("Known groups", "Compare the variances of groups instead")
             return
-        with busy("Checking the variables"):
-            results.of_data("collinearity", lambda: check_not_collinear(results.cases()))
+        results.study()
     except DataError as error:
         show_error(error)
     else:

@@ -40,7 +40,7 @@ def _explore(results: Results, explorer: Explorer) -> None:
     trail, top = results.trail, st.container()
     with top, busy("Running the tests"):
         diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
-    diagnosis, pair = diagnoses[-1], diagnoses[-1].jamshidian_jalal
+    diagnosis, pair = diagnoses[-1], diagnoses[-1].boxplots
     step = results.step(trail.excluded) if diagnosis.permutation else None
     with top:
         count = len(trail.excluded)

@@ -7,6 +7,7 @@ import streamlit as st
 from mcar_core import impute
 from mcar_core.diagnosis.optional_tests import FurtherResult
 from mcar_core.diagnosis.trail import Trail
+from mcar_core.plan.results import Results as CoreResults
 from mcar_core.report.charts import report_charts
 from mcar_core.report.datasets import imputed_archive
 from mcar_core.report.files import EXPORTED_IMPUTATIONS, FILES
@@ -59,6 +60,7 @@ def render() -> None:
 def _record(results: Results) -> Record:
     further = (results.further(test, ()) for test in chosen_further(results.dataset).values())
     return Record(
+        results=CoreResults(results.dataset.name, results.dataset.content),
         source=results.dataset.read()[0],
         selection=results.selection,
         diagnoses=[results.diagnosis(excluded) for excluded in results.trail.steps],

@@ -64,12 +64,6 @@ def render() -> None:
 def _diagnose(results: Results, early: Any) -> Diagnosis:
     """Run the tests from the fastest on, showing each while the next one runs."""
     with busy("Running the tests"):
-        analysis, done = results.analysis(results.trail.excluded), []
-        for run in (analysis.little, analysis.jamshidian_jalal):
-            if not analysis.finished and not isinstance(test := run(), DataError):
-                done.append(test)
-                table = tables.results_table(done, results.settings.alpha)
-                early.table(tables.Titled("", table).printed(5)[0].map(literal), hide_index=True)
         diagnosis = results.diagnosis(results.trail.excluded)
     early.empty()
     return diagnosis

@@ -9,37 +9,44 @@ from mcar_core import DataError
 from tests.reference import mcar_data
 
 GOOD = mcar_data()
-TESTS = [
-    mcar.little_test,
-    mcar.jamshidian_jalal_test,
-    mcar.permutation_test,
-    mcar.kim_bentler_test,
-    mcar.eliminate_groups,
-    mcar.false_alarm_check,
-    mcar.diagnose,
-]
+PUBLISHED = [mcar.little_test, mcar.jamshidian_jalal_test, mcar.kim_bentler_test]
+ANY_DATA = [mcar.permutation_test, mcar.eliminate_groups, mcar.false_alarm_check, mcar.diagnose]
 BAD = {
     "no missing values": GOOD.dropna(),
     "only one pattern": pd.concat([GOOD.dropna(), GOOD.head(3) * np.nan]),
     "Only one variable": GOOD[["y1"]],
-    "more cases than variables": mcar_data(n=8, p=12).dropna(axis=1, thresh=2),
-    "flat never vary": GOOD.assign(flat=3.0),
-    "no values of blank": GOOD.assign(blank=np.nan),
-    "y1, y2 and total are collinear": GOOD.assign(total=GOOD.y1 + GOOD.y2),
     "infinite values in y2": GOOD.assign(y2=GOOD.y2.replace(GOOD.y2.max(), np.inf)),
-    "text or another kind of value in site": GOOD.assign(site="north"),
     "More than one column is named y1": GOOD.set_axis(["y1", "y1", "y3", "y4"], axis=1),
     "no cases": GOOD.head(0),
     "Every value is missing": GOOD * np.nan,
     "must be a table": np.arange(5.0),
 }
+AWKWARD = {
+    "more cases than variables": mcar_data(n=8, p=12).dropna(axis=1, thresh=2),
+    "flat never vary": GOOD.assign(flat=3.0),
+    "no values of blank": GOOD.assign(blank=np.nan),
+    "y1, y2 and total are collinear": GOOD.assign(total=GOOD.y1 + GOOD.y2),
+    "text or another kind of value in site": GOOD.assign(site="north"),
+}
 
 
-@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("test", PUBLISHED + ANY_DATA)
 @pytest.mark.parametrize("cause", BAD)
 def test_every_test_names_the_cause(test, cause):
     with pytest.raises(DataError, match=cause):
         test(BAD[cause])
+
+
+@pytest.mark.parametrize("test", PUBLISHED)
+@pytest.mark.parametrize("cause", AWKWARD)
+def test_a_published_test_names_the_column_that_it_cannot_take(test, cause):
+    with pytest.raises(DataError, match=cause):
+        test(AWKWARD[cause])
+
+
+@pytest.mark.parametrize("cause", AWKWARD)
+def test_no_such_column_blocks_the_verdict(cause):
+    assert mcar.diagnose(AWKWARD[cause], rng=1).verdict.basis == "permutation"
 
 
 def test_full_set_of_dummies_is_named():

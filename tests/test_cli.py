@@ -50,7 +50,6 @@ def test_missing_codes(capsys, words):
     ("words", "named"),
     [
         ([INPUTS / "sentinel_codes.csv"], "-99 (37) in Ozone"),
-        ([INPUTS / "total_score.csv"], "Wind, Temp and Total"),
         ([INPUTS / "one_typo.csv", "--columns", "Ozone,Wind"], "11..5"),
         (["absent.csv"], "absent.csv"),
         ([AIR, "--columns", "Ozone,Rain"], "Rain"),

@@ -9,13 +9,24 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 LAYERS = [
-    {"errors", "_checks", "_progress", "_rates", "_result", "_types", "_version", "_wording"},
+    {
+        "errors",
+        "_attempt",
+        "_checks",
+        "_progress",
+        "_rates",
+        "_result",
+        "_types",
+        "_version",
+        "_wording",
+    },
     {"reading", "datasets"},
     {"study"},
     {"estimation"},
     {"methods"},
     {"diagnosis", "simulation"},
     {"impact"},
+    {"plan"},
     {"figures"},
     {"report"},
     {"__init__", "launcher"},

@@ -1,153 +1,90 @@
 """The tests of the default analysis, each run when it is first needed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
-import pandas as pd
-
-from mcar_core._checks import check_alpha, check_count
+from mcar_core._attempt import Attempt, attempt
+from mcar_core._checks import check_count
 from mcar_core._wording import counted
-from mcar_core.errors import CollinearError, DataError
-from mcar_core.estimation import em
-from mcar_core.estimation.regression import Regression
-from mcar_core.methods.mcar.jamshidian_jalal import IMPUTATIONS, jamshidian_jalal_of
-from mcar_core.methods.mcar.little import LittleResult, little_of
+from mcar_core.diagnosis.findings import Findings, findings_of
+from mcar_core.diagnosis.published import PublishedTests
+from mcar_core.diagnosis.set_aside import Published
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.errors import DataError
+from mcar_core.methods.mcar.jamshidian_jalal import IMPUTATIONS
+from mcar_core.methods.mcar.little import LittleResult
 from mcar_core.methods.mcar.permutation import SHUFFLES, PermutationResult, permutation_of
-from mcar_core.methods.parts.hawkins import Comparison, HomoscedasticityResult
-from mcar_core.methods.parts.neyman import CHI2_MIN_SIZE, NULL_DRAWS
-from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
-
-DEFAULT_SEED = 1
-_IMPUTED_CELLS = 50_000_000  # by default, large data get only as many imputations as fill this
-_FEWEST_IMPUTATIONS = 10
-_WIDE, _FEWER_SHUFFLES = 50, 499
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
+from mcar_core.study.data import StudyData
+from mcar_core.study.likely_skips import LikelySkip, likely_skips
 
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The options of `diagnose`. None stands for a number that suits the size of the data."""
-
-    seed: int = DEFAULT_SEED
-    alpha: float = 0.05
-    min_group_size: int = MIN_GROUP_SIZE
-    exclude: tuple[int, ...] = ()
-    imputations: int | None = None
-    imputation: str = "distribution-free"
-    chi2_min_size: int = CHI2_MIN_SIZE
-    null_draws: int = NULL_DRAWS
-    method: str = "auto"
-    shuffles: int | None = None
-    tolerance: float = em.TOLERANCE
-    max_iterations: int = em.MAX_ITERATIONS
-
-    def __post_init__(self) -> None:
-        check_alpha(self.alpha)
-        check_count("seed", self.seed, least=0)
-
-    def sized_for(self, n: int, p: int) -> tuple[Self, tuple[str, ...]]:
-        """Fill in the numbers left open, and say where they are lower than usual."""
-        imputations, shuffles, caveats = self.imputations, self.shuffles, []
-        if imputations is None:
-            imputations = min(IMPUTATIONS, max(_FEWEST_IMPUTATIONS, _IMPUTED_CELLS // (n * p)))
-            if imputations < IMPUTATIONS:
-                caveats.append(
-                    f"These data are large, so they were imputed {imputations} times "
-                    f"instead of {IMPUTATIONS}."
-                )
-        if shuffles is None:
-            shuffles = _FEWER_SHUFFLES if p > _WIDE and self.alpha >= 0.01 else SHUFFLES
-            if shuffles < SHUFFLES:
-                caveats.append(
-                    f"These data are wide, so they were shuffled {shuffles} times "
-                    f"instead of {SHUFFLES}."
-                )
-        return replace(self, imputations=imputations, shuffles=shuffles), tuple(caveats)
-
-    @property
-    def em_options(self) -> dict[str, Any]:
-        return {"tolerance": self.tolerance, "max_iterations": self.max_iterations}
-
-    def comparison(self) -> Comparison:
-        return Comparison(
-            imputations=IMPUTATIONS if self.imputations is None else self.imputations,
-            chi2_min_size=self.chi2_min_size,
-            null_draws=self.null_draws,
-            alpha=self.alpha,
-            method=self.method,
-        )
-
-
 class Analysis:
-    """One data set under one set of options. A test that cannot run gives its DataError.
+    """One data set under one set of options.
 
     Every test starts from the same seed, so it gives what it would give if called on its own.
-    `results` may be the store of an earlier analysis of the same data and options.
+    `real_gaps` are variables not to be taken for skipped questions. `results` may be the store of
+    an earlier analysis of the same data and options.
     """
 
     def __init__(
         self,
-        cases: Cases,
+        study: StudyData,
         settings: Settings,
         imputed: Any = None,
+        *,
+        real_gaps: Collection[Hashable] = (),
         results: dict[str, Any] | None = None,
     ) -> None:
-        self.cases, self.imputed = cases, imputed
+        self.study, self.imputed, self.real_gaps = study, imputed, real_gaps
         if imputed is not None:  # then none are drawn, so their number needs no limit
             settings = replace(settings, imputations=IMPUTATIONS)
-        self.settings, self.caveats = settings.sized_for(cases.n, cases.p)
+        self.settings, self.caveats = settings.sized_for(study.n, study.p)
         self._results = {} if results is None else results
 
     @cached_property
-    def kept(self) -> Cases:
+    def kept(self) -> StudyData:
         """The cases outside the excluded patterns."""
-        return self.cases.without(self.settings.exclude)
+        return self.study.without(self.settings.exclude)
 
-    @property
-    def finished(self) -> bool:
-        return self._results.keys() >= {"little", "jamshidian_jalal", "permutation"}
+    @cached_property
+    def published(self) -> PublishedTests:
+        caveats = self.study.patterns.left_out_caveats(1, self.settings.exclude)
+        return PublishedTests(self.kept, self.settings, self.imputed, caveats)
 
-    def little(self) -> LittleResult | DataError:
-        """Run Little's test. Collinear variables, which no test accepts, raise."""
-        result = self._once("little", self._little)
-        if isinstance(result, CollinearError):
-            raise result
-        return result
+    def permutation(self) -> Attempt[PermutationResult]:
+        return self._once("permutation", lambda: attempt(self._permutation))
 
-    def jamshidian_jalal(self) -> HomoscedasticityResult | DataError:
-        return self._once("jamshidian_jalal", self._jamshidian_jalal)
+    def findings(self) -> Findings:
+        test, alpha = self.permutation().result, self.settings.alpha
+        return self._once("findings", lambda: findings_of(self.kept, test, alpha))
 
-    def permutation(self) -> PermutationResult | DataError:
-        return self._once("permutation", self._permutation)
+    def likely_skips(self) -> tuple[LikelySkip, ...]:
+        """Return the likely skips about which the user has not decided."""
+        found = self._once("skips", lambda: likely_skips(self.study))
+        return tuple(skip for skip in found if skip.rule.variable not in self.real_gaps)
 
-    def _once(self, name: str, run: Callable[[], T]) -> T | DataError:
+    def little(self) -> Published[LittleResult]:
+        return self._once("little", lambda: self.published.little())
+
+    def jamshidian_jalal(self) -> Published[HomoscedasticityResult]:
+        """Return the two tests as published or, where those cannot run, on the data's patterns."""
+        return self._pair() if self._pair().result or self.boxplots().error else self.boxplots()
+
+    def boxplots(self) -> Published[HomoscedasticityResult]:
+        return self._once("boxplots", lambda: self.published.boxplots(self._pair()))
+
+    def _pair(self) -> Published[HomoscedasticityResult]:
+        return self._once("pair", lambda: self.published.jamshidian_jalal())
+
+    def _once(self, name: str, run: Callable[[], T]) -> T:
         if name not in self._results:
-            try:
-                self._results[name] = run()
-            except DataError as error:
-                self._results[name] = error.with_traceback(None)
+            self._results[name] = run()
         return self._results[name]
-
-    def _little(self) -> LittleResult:
-        caveats = self.cases.patterns.left_out_caveats(1, self.settings.exclude)
-        model = Regression.of(self.kept, pd.DataFrame())
-        return little_of(model, caveats=caveats, **self.settings.em_options)
-
-    def _jamshidian_jalal(self) -> HomoscedasticityResult:
-        s = self.settings
-        return jamshidian_jalal_of(
-            self.cases,
-            s.comparison(),
-            s.imputation,
-            self.imputed,
-            s.min_group_size,
-            s.exclude,
-            s.seed,
-            **s.em_options,
-        )
 
     def _permutation(self) -> PermutationResult:
         s = self.settings
@@ -158,4 +95,18 @@ class Analysis:
                 f"With {counted(shuffles, 'shuffle')}, the permutation test can never give a "
                 f"p-value below {s.alpha:g}. Use at least {int(5 / s.alpha):,} shuffles."
             )
-        return permutation_of(self.cases, s.min_group_size, s.exclude, shuffles, s.seed)
+        cases = self.published._cases(self.published.columns, merge=False)
+        test = permutation_of(cases, s.min_group_size, (), shuffles, s.seed)
+        for table in (test.groups, test.variables):
+            names = cases.patterns.names
+            table["on"] = [
+                tuple(n for n in names if str(n) in d.partition(" on ")[2].split(" and "))
+                or tuple(n for n in names if n not in lacks)[:1]
+                for d, lacks in zip(
+                    table["detail"], table.get("missing", [[i] for i in table.index]), strict=True
+                )
+            ]
+            table["shape"] = (
+                table["detail"].str.startswith("differently distributed") if len(table) else False
+            )
+        return test

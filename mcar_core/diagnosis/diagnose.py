@@ -1,50 +1,87 @@
 """The default analysis: every main test, and the verdict."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
-import numpy as np
-
+from mcar_core._attempt import Attempt
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
-from mcar_core.diagnosis.analysis import Analysis, Settings
+from mcar_core._wording import listed
+from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.cautions import by_reason
+from mcar_core.diagnosis.disagreement import disagreements, non_normal_traits
+from mcar_core.diagnosis.findings import Findings
+from mcar_core.diagnosis.set_aside import Published
+from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.diagnosis.verdict import Verdict, reach_verdict
-from mcar_core.errors import DataError
 from mcar_core.methods.mcar.little import LittleResult
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
-from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
+from mcar_core.study.cases import MIN_GROUP_SIZE
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import NotApplicable
 
 TEST_NAMES = {
     "permutation": "Permutation test",
     "little": "Little's test",
     "jamshidian_jalal": "Hawkins and non-parametric tests",
 }
-
-T = TypeVar("T")
+NOT_INDEPENDENT = "assumes independent cases, which these rows are not"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Diagnosis(Result):
     """The verdict and the tests behind it.
 
-    A test that could not run is None, and `errors` holds the reason under its name. `settings`
-    has every option as it was used, and the seed.
+    Attributes
+    ----------
+    permutation, little, jamshidian_jalal, errors
+        A test that could not run is None, and `errors` holds the reason under its name.
+    boxplots
+        The Hawkins and non-parametric tests with the data's own patterns as groups. They are
+        `jamshidian_jalal` unless variables that it does not take have gaps too.
+    findings
+        The `variables` and `groups` that stand out, in the data's own terms.
+    columns, categories
+        The numbers and ordered answers that Little's test took, and the unordered categories.
+    set_aside
+        For each published test that ran: the numbers that it could not take, with the reasons.
+    left_out
+        Every column that any test left out, categories aside, with the reason.
+    non_normal_traits
+        How the numbers plainly depart from normality, as in "are skewed".
+    settings
+        Every option as it was used, and the seed.
     """
 
     verdict: Verdict
     permutation: PermutationResult | None
     little: LittleResult | None
     jamshidian_jalal: HomoscedasticityResult | None
+    boxplots: HomoscedasticityResult | None
     errors: Mapping[str, str]
+    findings: Findings
+    columns: tuple[Hashable, ...]
+    categories: tuple[Hashable, ...]
+    set_aside: Mapping[str, Mapping[Hashable, str]]
+    left_out: Mapping[Hashable, str]
+    independent: bool
+    non_normal_traits: tuple[str, ...]
     settings: Settings
 
     def _summary(self) -> list[str]:
         lines = [str(self.verdict), ""]
         for key, name in TEST_NAMES.items():
-            test = getattr(self, key)
-            lines += test._summary() if test else [f"{name} could not run. {self.errors[key]}"]
+            if not (test := getattr(self, key)):
+                lines.append(f"{name} could not run. {self.errors[key]}")
+            elif self.independent or test is self.permutation:
+                lines += test._summary()
+            else:
+                lines += [
+                    f"{line} ({NOT_INDEPENDENT})" if "p " in line else line
+                    for line in test._summary()
+                ]
         return lines
 
 
@@ -58,16 +95,27 @@ def diagnose(
     imputations: int | None = None,
     shuffles: int | None = None,
     imputed: Data | Sequence[Data] | None = None,
+    cluster: Hashable | None = None,
+    time: Hashable | None = None,
+    not_applicable: NotApplicable | None = None,
     **options: Any,
 ) -> Diagnosis:
     """Run the permutation test, Little's test, and the Hawkins and non-parametric tests.
 
-    The verdict rests on the permutation test or, where that cannot run, on Little's. A test that
-    cannot run does not stop the others. Data that no test accepts (no missing values, one
-    variable, constant or collinear columns, and the like) raise DataError.
+    The verdict rests on the permutation test, which takes every variable; text and unordered pandas
+    categories are unordered categories. The published tests take the numbers and ordered answers,
+    less any that they must set aside, such as a total beside its items. A test that cannot run does
+    not stop the others. Data with no gaps, or only one variable, raise DataError.
 
     Parameters
     ----------
+    cluster
+        The column whose equal values mark one person or school. It is not a variable.
+    time
+        With `cluster`, the variable that holds the wave: rows are compared within waves. By default
+        it is guessed; False stands for none.
+    not_applicable
+        Skip rules, as {"cigarettes": {"smoker": ["no"]}}. A skipped cell is no gap.
     imputations, shuffles
         By default 100 and 999, and fewer for large data; a caveat then says so.
     **options
@@ -91,44 +139,61 @@ def diagnose(
         shuffles=shuffles,
         **options,
     )
-    return diagnosis_of(Analysis(Cases.to_test(data), settings, imputed))
-
-
-def as_seed(rng: Seed) -> int:
-    """Return the seed itself, or draw one."""
-    if isinstance(rng, int | np.integer):
-        return int(rng)
-    return int(np.random.default_rng(rng).integers(2**32))
+    study = StudyData.to_test(data, cluster=cluster, time=time, not_applicable=not_applicable)
+    return diagnosis_of(Analysis(study, settings, imputed))
 
 
 def diagnosis_of(analysis: Analysis) -> Diagnosis:
-    """Run what has not run yet, fastest first, and put the results together."""
-    little, pair, permutation = (
-        analysis.little(),
-        analysis.jamshidian_jalal(),
-        analysis.permutation(),
-    )
-    results = {"permutation": permutation, "little": little, "jamshidian_jalal": pair}
-    errors = {key: str(test) for key, test in results.items() if isinstance(test, DataError)}
-    shared = (
-        analysis.cases.patterns.left_out_caveats(1, analysis.settings.exclude) + analysis.caveats
-    )
-    caveats = dict.fromkeys(shared)
-    for key, test in results.items():
-        if not isinstance(test, DataError):
-            prefix = f"{TEST_NAMES[key]}: " if test is pair else ""
-            caveats |= dict.fromkeys(prefix + note for note in test.caveats if note not in caveats)
+    """Run what has not run yet, the verdict's test first, and put the results together."""
+    verdict, study = reach_verdict(analysis), analysis.kept
+    published: dict[str, Published[Any]] = {
+        "little": analysis.little(),
+        "jamshidian_jalal": analysis.jamshidian_jalal(),
+    }
+    tests: dict[str, Attempt[Any]] = {"permutation": analysis.permutation(), **published}
+    set_aside = {key: done.columns.aside for key, done in published.items() if done.result}
+    left_out = dict(study.left_out)
+    for done in reversed(published.values()):
+        left_out |= done.columns.aside if done.result else analysis.published.columns.aside
+    traits = non_normal_traits(study)
     return Diagnosis(
-        verdict=reach_verdict(analysis),
-        permutation=_or_none(permutation),
-        little=_or_none(little),
-        jamshidian_jalal=_or_none(pair),
-        errors=errors,
+        verdict=replace(verdict, disagreements=disagreements(analysis, verdict.pvalue, traits)),
+        permutation=analysis.permutation().result,
+        little=analysis.little().result,
+        jamshidian_jalal=analysis.jamshidian_jalal().result,
+        boxplots=analysis.boxplots().result,
+        errors={key: str(done.error) for key, done in tests.items() if done.error},
+        findings=analysis.findings(),
+        columns=(
+            analysis.little().columns if "little" in set_aside else analysis.published.columns
+        ).names,
+        categories=study.patterns.named(study.is_category),
+        set_aside=set_aside,
+        left_out=left_out,
+        independent=study.units is None,
+        non_normal_traits=traits,
         settings=analysis.settings,
-        n=analysis.kept.n,
-        caveats=tuple(caveats),
+        n=study.n,
+        caveats=tuple(_caveats(analysis, set_aside)),
     )
 
 
-def _or_none(result: T | DataError) -> T | None:
-    return None if isinstance(result, DataError) else result
+def _caveats(analysis: Analysis, set_aside: Mapping[str, Mapping[Hashable, str]]) -> Iterator[str]:
+    study = analysis.study
+    told = dict.fromkeys([*analysis.published.caveats, *study.notes, *analysis.caveats])
+    if set_aside and (categories := study.patterns.named(study.is_category)):
+        told[
+            "The published tests take only the numbers and ordered answers, not "
+            f"{listed(categories)}."
+        ] = None
+    yield from told
+    shared = len(set_aside) == 2 and set_aside["little"] == set_aside["jamshidian_jalal"]
+    for key, aside in list(set_aside.items())[: 1 if shared else 2]:
+        if aside:
+            who = "The published tests" if shared else TEST_NAMES[key]
+            yield f"{who} set aside {by_reason(aside)}."
+    pair = analysis.jamshidian_jalal().result
+    for test in filter(None, [analysis.permutation().result, analysis.little().result, pair]):
+        prefix = f"{TEST_NAMES['jamshidian_jalal']}: " * (test is pair)
+        yield from (prefix + note for note in test.caveats if note not in told)
+        told |= dict.fromkeys(test.caveats)

@@ -1,12 +1,13 @@
 """Why a published test may say something other than the verdict."""
 
 import numpy as np
+import pandas as pd
 
 from mcar_core._wording import listed, p_equals
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.errors import DataError
-from mcar_core.methods.mcar.permutation import PermutationResult
-from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
+from mcar_core.diagnosis.findings import standing_out
+from mcar_core.study.cases import MIN_GROUP_SIZE
+from mcar_core.study.data import StudyData
 
 _SAMPLE = 5000
 _COARSE = "take only a few values"
@@ -14,18 +15,25 @@ _LITTLE, _HAWKINS, _NONPARAMETRIC = "Little's test", "the Hawkins test", "the no
 
 
 def disagreements(
-    analysis: Analysis, rejected: bool, permutation: PermutationResult | None
+    analysis: Analysis, pvalue: float | None, traits: tuple[str, ...]
 ) -> tuple[str, ...]:
-    """Name the published tests that conclude otherwise, each with the likely reason."""
-    little, pair = analysis.little(), analysis.jamshidian_jalal()
-    pvalues = {} if isinstance(little, DataError) else {_LITTLE: little.pvalue}
-    if not isinstance(pair, DataError):
+    """Name the published tests that conclude otherwise than `pvalue`, with the likely reason."""
+    if pvalue is None:
+        return ()
+    little, pair = analysis.little().result, analysis.jamshidian_jalal().result
+    pvalues = {_LITTLE: little.pvalue} if little else {}
+    if pair:
         pvalues |= {_HAWKINS: pair.hawkins.pvalue, _NONPARAMETRIC: pair.nonparametric.pvalue}
+    rejected = pvalue < analysis.settings.alpha
     by_reason: dict[str, list[str]] = {}
-    for name, pvalue in pvalues.items():
-        if (pvalue < analysis.settings.alpha) != rejected:
-            reason = _why_missed(name, permutation) if rejected else _why_alarmed(name, analysis)
-            by_reason.setdefault(reason, []).append(f"{name} ({p_equals(pvalue)})")
+    for name, other in pvalues.items():
+        if (other < analysis.settings.alpha) != rejected:
+            reason = (
+                _why_missed(name, analysis)
+                if rejected
+                else _why_alarmed(name, analysis.kept, traits)
+            )
+            by_reason.setdefault(reason, []).append(f"{name} ({p_equals(other)})")
     return tuple(_sentence(tests, rejected, reason) for reason, tests in by_reason.items())
 
 
@@ -35,13 +43,26 @@ def _sentence(tests: list[str], rejected: bool, reason: str) -> str:
     return f"{subject[0].upper()}{subject[1:]} disagree{s}, and {finding}. {reason}"
 
 
-def _why_missed(name: str, permutation: PermutationResult | None) -> str:
+def _why_missed(name: str, analysis: Analysis) -> str:
     kind, shape = "means", False
-    if permutation:
-        tables = permutation.groups, permutation.variables
-        rows = [row for table in tables for row in table.dropna(subset="pvalue").itertuples()]
-        clearest = min(rows, key=lambda row: (row.pvalue, -row.effect))
-        kind, shape = clearest.differs_in, clearest.detail.startswith("differently distributed")
+    if test := analysis.permutation().result:
+        table = standing_out(test.variables, analysis.settings.alpha)
+        if table.empty:
+            table = pd.concat([test.groups, test.variables]).sort_values(
+                ["pvalue", "effect"], ascending=[True, False]
+            )
+        clearest = table.iloc[0]
+        lacks = (
+            clearest["missing"] if isinstance(clearest.get("missing"), tuple) else [clearest.name]
+        )
+        taken = (
+            analysis.little() if name == _LITTLE else analysis.jamshidian_jalal()
+        ).columns.names
+        unseen = [other for other in clearest["on"] if other not in taken]
+        if unseen := unseen or ([] if set(lacks) & set(taken) else list(lacks)):
+            names = listed(unseen, most=3)
+            return f"Likely reason: the clearest difference involves {names}, not analysed there."
+        kind, shape = clearest["differs_in"], clearest["shape"]
     if name == _LITTLE:
         if kind != "means" or shape:
             what = "the shape of a distribution" if shape else kind
@@ -54,15 +75,18 @@ def _why_missed(name: str, permutation: PermutationResult | None) -> str:
     return "Likely reason: imputation, and leaving out small patterns, weaken the difference there."
 
 
-def _why_alarmed(name: str, analysis: Analysis) -> str:
-    cases, traits = analysis.kept, _non_normal_traits(analysis.kept)
+def _why_alarmed(name: str, study: StudyData, traits: tuple[str, ...]) -> str:
+    if study.units is not None:
+        return (
+            "Likely reason: the published tests assume independent cases, which these rows are not."
+        )
     if name == _HAWKINS:
         seen = f", and some variables here {listed(traits)}" if traits else ""
         return f"Likely reason: it also rejects data that are simply not normal{seen}."
     causes = [f"some variables {listed(traits)}"] if traits else []
     if name == _LITTLE:  # ties do not trouble it, and skew or tails only in small patterns
-        sizes = cases.patterns.sizes
-        rare = sizes[sizes < MIN_GROUP_SIZE].sum() > 0.05 * cases.n
+        sizes = study.patterns.sizes
+        rare = sizes[sizes < MIN_GROUP_SIZE].sum() > 0.05 * study.n
         causes = [*causes, "many patterns are rare"] if rare and set(traits) - {_COARSE} else []
     if causes:
         return (
@@ -77,14 +101,17 @@ def _why_alarmed(name: str, analysis: Analysis) -> str:
     )
 
 
-def _non_normal_traits(cases: Cases) -> list[str]:
-    """Say how the variables depart from normality, by more than sampling error."""
-    step = max(1, cases.n // _SAMPLE)
+def non_normal_traits(study: StudyData) -> tuple[str, ...]:
+    """Say how the numbers depart from normality, by more than sampling error."""
+    sample = study.values[study.patterns.rows[:: max(1, study.n // _SAMPLE)]]
     skewed = heavy = coarse = False
-    for column, missing in zip(cases.values[::step].T, cases.patterns.cells[::step].T, strict=True):
-        if len(values := column[~missing]) > 2:
+    for column in sample.T[~study.is_category]:
+        values = column[~np.isnan(column)]
+        if len(values) > 2 and np.ptp(values) > 0:
+            values = (values - values.min()) / np.ptp(values)
+            values = (values - values.mean()) / values.std()
             skewed |= abs(np.mean(values**3)) > max(0.5, 3 * np.sqrt(6 / len(values)))
             heavy |= np.mean(values**4) - 3 > max(1.0, 3 * np.sqrt(24 / len(values)))
             coarse |= len(np.unique(values)) <= min(7, len(values) / 3)
     traits = {"are skewed": skewed, "have heavy tails": heavy, _COARSE: coarse}
-    return [trait for trait, present in traits.items() if present]
+    return tuple(trait for trait, present in traits.items() if present)

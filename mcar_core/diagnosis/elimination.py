@@ -1,20 +1,19 @@
 """Removing the groups that differ, one at a time, until none stands out."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 from mcar_core import _progress
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, p_equals
-from mcar_core.diagnosis.analysis import Analysis, Settings
-from mcar_core.diagnosis.diagnose import as_seed
-from mcar_core.diagnosis.verdict import standing_out
-from mcar_core.errors import DataError
-from mcar_core.estimation.em import check_not_collinear
+from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.findings import standing_out
+from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.methods.mcar.permutation import PermutationResult
-from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
-from mcar_core.study.patterns import name_group
+from mcar_core.study.cases import MIN_GROUP_SIZE
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import NotApplicable
 
 EXPLORATORY = (
     "Elimination is exploration, not confirmation: the groups are chosen by looking at the data, "
@@ -25,10 +24,14 @@ EXPLORATORY = (
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
-    """The test without the `excluded` groups, any `group` to remove next, and the `advice`."""
+    """The test without the `excluded` groups, and the `advice` on it.
+
+    `odd` is the group that stands out most, and `group` is the same if it can be removed.
+    """
 
     excluded: tuple[int, ...]
     permutation: PermutationResult
+    odd: int | None
     group: int | None
     advice: str
 
@@ -57,11 +60,15 @@ def eliminate_groups(
     alpha: float = 0.05,
     min_group_size: int = MIN_GROUP_SIZE,
     shuffles: int | None = None,
+    cluster: Hashable | None = None,
+    time: Hashable | None = None,
+    not_applicable: NotApplicable | None = None,
     rng: Seed = None,
 ) -> Elimination:
     """Remove the pattern that differs most and retest, while one has an adjusted p below alpha.
 
-    The test is `permutation_test`. The last two groups are never removed.
+    The test is `permutation_test`. The last two groups are never removed. The options are
+    those of `diagnose`.
 
     Examples
     --------
@@ -69,12 +76,11 @@ def eliminate_groups(
     >>> sorted(eliminate_groups(load_example("example4"), rng=1).removed)
     [2, 3]
     """
-    cases = Cases.to_test(data)
-    check_not_collinear(cases)
+    study = StudyData.to_test(data, cluster=cluster, time=time, not_applicable=not_applicable)
     settings = Settings(
         seed=as_seed(rng), alpha=alpha, min_group_size=min_group_size, shuffles=shuffles
     )
-    return eliminate_from((), lambda exclude: Analysis(cases, replace(settings, exclude=exclude)))
+    return eliminate_from((), lambda exclude: Analysis(study, replace(settings, exclude=exclude)))
 
 
 def eliminate_from(
@@ -95,46 +101,48 @@ def eliminate_from(
         removed=exclude[len(excluded) :],
         steps=tuple(steps),
         n=steps[-1].permutation.n,
-        caveats=(*analysis.cases.patterns.caveats(), *analysis.caveats, EXPLORATORY),
+        caveats=(*analysis.study.patterns.caveats(), *analysis.caveats, EXPLORATORY),
     )
 
 
 def next_step(analysis: Analysis) -> Step:
     """Say which group to remove next and how it differs, or why to stop."""
-    test, settings = analysis.permutation(), analysis.settings
-    if isinstance(test, DataError):
-        raise test
-    odd, group = standing_out(test.groups, settings.alpha), None
-    if odd.empty:
-        advice = f"No group stands out{' any more' if settings.exclude else ''}."
-        if not test.groups["pvalue"].count():
-            advice = "No incomplete pattern is large enough to be compared by itself."
-        elif test.pvalue < settings.alpha:
-            advice += (
-                " The evidence comes from comparisons by variable, or from several groups together."
-            )
-    else:
-        group, row = int(odd.index[0]), odd.iloc[0]
-        advice = (
-            f"{name_group(odd, group).replace('group', 'Group', 1)} stands out: its cases are "
-            f"{row.detail} (adjusted {p_equals(row.pvalue)})."
+    test, settings = analysis.permutation().get(), analysis.settings
+    if not (findings := analysis.findings().groups):
+        advice = _why_none(test, settings)
+        return Step(
+            excluded=settings.exclude, permutation=test, odd=None, group=None, advice=advice
         )
-        if _reference_is_odd(test, settings.alpha):
-            advice += (
-                " Most groups differ in the same way, so the complete cases, which they are "
-                "compared with, are likely to be the odd ones."
-            )
-        if refusal := why_not_eliminate(analysis, group):
-            group, advice = None, f"{advice} It cannot be eliminated. {refusal}"
-    return Step(excluded=settings.exclude, permutation=test, group=group, advice=advice)
+    odd = int(findings[0].subject)
+    advice = f"Group {odd} stands out. {findings[0]!r}"
+    if _reference_is_odd(test, settings.alpha):
+        advice += (
+            " Most groups differ in the same way, so the complete cases, which they are "
+            "compared with, are likely to be the odd ones."
+        )
+    if refusal := why_not_eliminate(analysis, odd):
+        advice += f" It cannot be eliminated. {refusal}"
+    group = None if refusal else odd
+    return Step(excluded=settings.exclude, permutation=test, odd=odd, group=group, advice=advice)
+
+
+def _why_none(test: PermutationResult, settings: Settings) -> str:
+    advice = f"No group stands out{' any more' if settings.exclude else ''}."
+    if not test.groups["pvalue"].count():
+        advice = "No incomplete pattern is large enough to be compared by itself."
+    if test.pvalue < settings.alpha:
+        advice += (
+            " The evidence comes from comparisons by variable, or from several groups together."
+        )
+    return advice
 
 
 def why_not_eliminate(analysis: Analysis, group: int) -> str | None:
     """Return the reason why the tests could not go on without a group, if there is one."""
-    try:
-        analysis.cases.groups(analysis.settings.min_group_size, (*analysis.settings.exclude, group))
-    except DataError as error:
-        return str(error)
+    patterns = analysis.kept.patterns
+    large = patterns.sizes >= analysis.settings.min_group_size
+    if (large & (patterns.numbers != group)).sum() < 2:
+        return "That would leave only one group to compare."
     return None
 
 

@@ -1,28 +1,36 @@
 """How often the published tests reject data that look like the user's but are truly MCAR."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from mcar_core import _progress
+from mcar_core._attempt import attempt
 from mcar_core._checks import check_count
 from mcar_core._rates import rate_text, rejection_rate
 from mcar_core._result import Result
 from mcar_core._types import Array, Data, Seed
 from mcar_core._wording import counted, percent
-from mcar_core.diagnosis.analysis import Analysis, Settings
-from mcar_core.diagnosis.diagnose import as_seed
-from mcar_core.errors import CollinearError, DataError
+from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.published import PublishedTests
+from mcar_core.diagnosis.set_aside import Columns, affordable
+from mcar_core.diagnosis.settings import Settings, as_seed
+from mcar_core.errors import DataError
 from mcar_core.methods.mcar.permutation.scores import complete, match_margins, scored
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.study.cases import Cases
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import NotApplicable
 
 RUNS = 200
+_TASK = "Testing MCAR data like yours"
 _IMPUTATIONS = 20  # per run: their median is about as steady as that of a hundred
 _IMPUTED_CELLS = 1_000_000
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -64,6 +72,9 @@ def false_alarm_check(
     *,
     runs: int = RUNS,
     exclude: Iterable[int] = (),
+    cluster: Hashable | None = None,
+    time: Hashable | None = None,
+    not_applicable: NotApplicable | None = None,
     rng: Seed = None,
     **options: Any,
 ) -> FalseAlarms:
@@ -80,62 +91,102 @@ def false_alarm_check(
     True
     """
     settings = Settings(seed=as_seed(rng), exclude=tuple(exclude), **options)
-    return false_alarms_of(Analysis(Cases.to_test(data), settings), runs)
+    study = StudyData.to_test(data, cluster=cluster, time=time, not_applicable=not_applicable)
+    return false_alarms_of(Analysis(study, settings), runs)
 
 
 def false_alarms_of(analysis: Analysis, runs: int = RUNS) -> FalseAlarms:
     """Run the check with an analysis's own options."""
     check_count("runs", runs, least=20)
-    cases, alpha = analysis.kept, analysis.settings.alpha
-    affordable = max(1, _IMPUTED_CELLS // cases.values.size)
-    imputations = min(analysis.settings.comparison().imputations, _IMPUTATIONS, affordable)
-    settings = replace(analysis.settings, exclude=(), imputations=imputations)
-    rng, rows, medians = np.random.default_rng(settings.seed), [], []
-    failure = analysis.little()
-    for run, like in enumerate(_mcar_copies(cases, runs, rng)):
-        with _progress.as_part_of("Testing MCAR data like yours", run / runs):
-            trial = Analysis(like, replace(settings, seed=as_seed(rng)))
-            rows.append(_pvalues(trial))
-        if not isinstance(pair := trial.jamshidian_jalal(), DataError):
-            medians.append(pair.nonparametric.by_group.median())
+    alpha, medians = analysis.settings.alpha, []
+    rows: list[dict[str, float]] = []
+    little, pair, boxes = analysis.little(), analysis.jamshidian_jalal(), analysis.boxplots()
+    for trial in _trials(analysis, runs):
+        rows.append({})
+        if little.result and (test := _run(trial.little_on, little.columns, trial)):
+            rows[-1]["Little's test"] = test.pvalue
+        drawn = boxes.result and _run(trial.boxplots_on, boxes.columns, trial)
+        if drawn:
+            medians.append(drawn.nonparametric.by_group.median())
+        if pair is not boxes:
+            drawn = pair.result and _run(trial.jamshidian_jalal_on, pair.columns, trial)
+        if drawn:
+            rows[-1] |= _pvalues(drawn)
     pvalues = pd.DataFrame(rows)
     if pvalues.empty:
-        raise DataError(f"No published test can run on data like these. {failure}")
+        raise DataError(f"No published test can run on data like these. {little.error or ''}")
     rates = [rejection_rate(pvalues[test].reindex(range(runs)), alpha) for test in pvalues]
+    caveats = [
+        f"Each of the {runs:,} runs used {counted(trial.settings.imputations or 0, 'imputation')}."
+    ]
+    if analysis.study.units is not None:
+        caveats.append("The runs deal out single rows, so they miss false alarms due to the units.")
     return FalseAlarms(
         rates=pd.DataFrame(rates, pvalues.columns.rename("test")),
-        band=_band(pd.DataFrame(medians), alpha) if len(medians) >= 20 else None,
+        band=_band(medians, alpha),
         runs=runs,
         alpha=alpha,
-        n=cases.n,
-        caveats=(f"Each of the {runs:,} runs used {counted(imputations, 'imputation')}.",),
+        n=analysis.kept.n,
+        caveats=tuple(caveats),
     )
 
 
-def _mcar_copies(cases: Cases, runs: int, rng: np.random.Generator) -> Iterator[Cases]:
-    patterns = replace(cases.patterns, rows=np.arange(cases.n))
-    missing = patterns.cells
-    completed = match_margins(complete(scored(cases), rng), cases.values, missing)
-    for _ in range(runs):
-        hidden: Array = np.where(missing, np.nan, rng.permutation(completed))
-        try:
-            yield Cases.build(hidden, patterns)
-        except DataError:  # this deal hid all the rare answers of some variable
-            continue
+def chance_band(analysis: Analysis, runs: int = RUNS) -> pd.Series | None:
+    """Return the check's band alone, which takes about half as long."""
+    if not (boxes := analysis.boxplots()).result:
+        return None
+    medians = []
+    for trial in _trials(analysis, runs):
+        # With the chi-square approximation for every group, the Hawkins test costs nothing.
+        quick = replace(trial, settings=replace(trial.settings, chi2_min_size=1))
+        if drawn := _run(quick.boxplots_on, boxes.columns, quick):
+            medians.append(drawn.nonparametric.by_group.median())
+    return _band(medians, analysis.settings.alpha)
 
 
-def _pvalues(trial: Analysis) -> dict[str, float]:
-    pvalues = {}
-    with suppress(CollinearError):  # a deal can make coarse variables collinear
-        if not isinstance(little := trial.little(), DataError):
-            pvalues["Little's test"] = little.pvalue
-    if not isinstance(pair := trial.jamshidian_jalal(), DataError):
-        pvalues |= {test.name: test.pvalue for test in (pair.hawkins, pair.nonparametric)}
-        pvalues["The two in sequence"] = max(pair.hawkins.pvalue, pair.nonparametric.pvalue)
-    return pvalues
+def _trials(analysis: Analysis, runs: int) -> Iterator[PublishedTests]:
+    """Yield the tests of MCAR data: the completed numbers, dealt out anew under the same mask."""
+    study, taken = analysis.kept, list(analysis.published.columns.taken)
+    if not taken:
+        return
+    most = max(1, _IMPUTED_CELLS // (study.n * len(taken)))
+    imputations = min(analysis.settings.comparison().imputations, _IMPUTATIONS, most)
+    settings = replace(analysis.settings, exclude=(), imputations=imputations)
+    patterns, rng = study.patterns, np.random.default_rng(settings.seed)
+    has_numbers = np.any(~patterns.missing[:, taken], axis=1)
+    cells = np.ix_(patterns.select(has_numbers).rows, np.array(taken))
+    missing = np.isnan(study.values[cells])
+    completed = _completed(study.values[cells], rng)
+    for run in range(runs):
+        _progress.report(_TASK, run / runs)
+        values = study.values.copy()
+        values[cells] = np.where(missing, np.nan, rng.permutation(completed))
+        yield PublishedTests(replace(study, values=values), replace(settings, seed=as_seed(rng)))
 
 
-def _band(medians: pd.DataFrame, alpha: float) -> pd.Series:
+def _completed(values: Array, rng: np.random.Generator) -> Array:
+    cases = Cases.of(values)
+    return match_margins(complete(scored(cases), rng), cases.values, cases.patterns.cells)
+
+
+def _run(
+    test: Callable[[Columns, dict[str, Any]], T], columns: Columns, trial: PublishedTests
+) -> T | None:
+    """Run a test on the columns that it took from the real data. Some deals make it fail."""
+    options = affordable(columns, trial.settings.em_options, retry=False)
+    with _progress.listening(None):
+        return attempt(lambda: test(columns, options)).result
+
+
+def _pvalues(pair: HomoscedasticityResult) -> dict[str, float]:
+    pvalues = {test.name: test.pvalue for test in (pair.hawkins, pair.nonparametric)}
+    return pvalues | {"The two in sequence": max(pvalues.values())}
+
+
+def _band(rows: list[pd.Series], alpha: float) -> pd.Series | None:
     """Stretch each group's upper quartile by the factor that covers all groups at once."""
+    if len(rows) < 20:
+        return None
+    medians = pd.DataFrame(rows)
     typical = medians.quantile(0.75)
     return typical * np.quantile((medians / typical).max(axis=1), 1 - alpha, method="higher")

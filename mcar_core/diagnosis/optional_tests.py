@@ -1,13 +1,13 @@
 """Tests beyond the default analysis, described so that a page or a script can run them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from mcar_core._result import ChiSquareResult
 from mcar_core._wording import counted, listed
-from mcar_core.diagnosis.analysis import Settings
+from mcar_core.diagnosis.settings import Settings
 from mcar_core.errors import DataError
 from mcar_core.methods.mcar.kim_bentler import kim_bentler_test
 from mcar_core.methods.mcar.little import little_test
@@ -86,3 +86,41 @@ class LittleVariant:
             caveats.append(f"Left out {what}, as too small.")
         caveats += [note for note in result.caveats if not note.endswith("as you asked.")]
         return FurtherResult(result, "little_test", columns, complete, options, tuple(caveats))
+
+
+TESTS = {
+    "little": "Little's test",
+    "pair": "Hawkins and non-parametric tests",
+    "unequal": "Little's test with unequal variances",
+    "covariates": "Little's test with covariates",
+    "means": "Kim and Bentler: means",
+    "covariances": "Kim and Bentler: covariances",
+    "both": "Kim and Bentler: both",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChosenTests:
+    """Part of a plan, and so of the saved format: keys of `TESTS`, and Li's options."""
+
+    shown: tuple[str, ...] = ("little", "pair")
+    covariates: tuple[str, ...] = ()
+    constant: bool = True
+    drop_incomplete: bool = False
+    drop_small: bool = False
+
+    @property
+    def given_covariates(self) -> LittleVariant:
+        """The covariates in force: none, unless their test is chosen."""
+        if not self.covariates or "covariates" not in self.shown:
+            return LittleVariant()
+        return LittleVariant(self.covariates, self.constant, drop_incomplete=self.drop_incomplete)
+
+    def further(self) -> dict[str, KimBentler | LittleVariant]:
+        """Return the chosen tests beyond the default analysis, by their names."""
+        given, tests = self.given_covariates, dict[str, KimBentler | LittleVariant]()
+        if given.covariates:
+            tests["covariates"] = given
+        tests["unequal"] = replace(given, unequal=True, drop_small=self.drop_small)
+        tests |= {kind: KimBentler(kind) for kind in ("means", "covariances", "both")}
+        return {TESTS[key]: test for key, test in tests.items() if key in self.shown}

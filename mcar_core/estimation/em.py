@@ -12,7 +12,7 @@ from mcar_core import _progress
 from mcar_core._checks import check_count
 from mcar_core._types import Array
 from mcar_core._wording import counted, listed
-from mcar_core.errors import CollinearError, DataError
+from mcar_core.errors import CollinearError, DataError, TooLittleDataError
 from mcar_core.estimation.condensed import Condensed
 from mcar_core.study.cases import Cases
 from mcar_core.study.patterns import Patterns
@@ -37,7 +37,7 @@ class Fit:
     def require_convergence(self) -> "Fit":
         """Refuse to go on from estimates that are still moving."""
         if not self.converged:
-            raise DataError(
+            raise TooLittleDataError(
                 f"The EM estimates did not converge in {counted(self.iterations, 'iteration')}, "
                 "so no result can be trusted. Leave out the variables with the most missing "
                 "values, or raise the iteration limit."
@@ -70,19 +70,24 @@ def fit(
     tolerance: float = TOLERANCE,
     max_iterations: float = MAX_ITERATIONS,
     ridge: float = 0.0,
+    give_up: float = False,
 ) -> Fit:
     """Run EM. The design's columns must be orthogonal, each with a mean square of 1.
 
     `ridge` adds that many uncorrelated pseudo-cases, which keeps any covariance matrix invertible.
+    With `give_up`, EM stops as soon as it is plainly too slow to converge within the limit.
     """
     check_count("max_iterations", max_iterations)
     if not tolerance > 0:
         raise ValueError(f"tolerance must be positive, not {tolerance!r}.")
     q, p = rows.design.shape[1], rows.values.shape[1]
     step = _step(rows, np.vstack([np.zeros((q, p)), np.eye(p)]), ridge)
-    iterations, reach = 1, 4.0
+    iterations, reach, changes = 1, 4.0, []
     while step.change > tolerance and iterations < max_iterations:
         _progress.report("Estimating means and covariances", _settled(step.change, tolerance))
+        changes.append(step.change)
+        if give_up and _hopeless(changes, tolerance, iterations / max_iterations):
+            break
         previous, step = step, _step(rows, step.end, ridge)
         iterations += 1
         if step.change > tolerance and iterations + 2 <= max_iterations:
@@ -111,6 +116,15 @@ def check_not_collinear(cases: Cases) -> None:
     except DataError as error:
         if isinstance(error, CollinearError):
             raise
+
+
+def _hopeless(changes: list[float], tolerance: float, used: float) -> bool:
+    """Say whether, at twice its recent pace, EM would still run out of iterations."""
+    if used < 0.25 or len(changes) < 4:
+        return False
+    earlier, now = min(changes[: len(changes) // 2]), min(changes)
+    pace = np.log(earlier / now) / (used / 2)
+    return bool(2 * pace * (1 - used) < np.log(now / tolerance))
 
 
 def _settled(change: float, tolerance: float) -> float:
@@ -174,7 +188,7 @@ def _singular_error(patterns: Patterns, null_space: Array, q: int) -> DataError:
     together = patterns.sizes[~patterns.missing[:, involved].any(axis=1)].sum()
     if together < len(names) + q + 1:
         rarest = np.argsort(np.where(involved, patterns.observed_together.diagonal(), np.inf))[0]
-        return DataError(
+        return TooLittleDataError(
             f"Too few cases ({together}) observe {listed(names)} together to estimate their "
             f"covariances. Choose fewer variables; {patterns.names[rarest]} has the fewest values.",
             columns=[patterns.names[rarest]],

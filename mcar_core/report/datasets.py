@@ -17,7 +17,7 @@ def imputed_archive(selection: Selection, method: str, imputations: int, seed: i
         frames = imputed_frames(selection.numbers, method, imputations, seed)
         for number, completed in enumerate(frames, start=1):
             frame = selection.everything
-            frame[selection.variables] = completed
+            frame[completed.columns] = completed
             with as_part_of(f"Writing copy {number} of {imputations}", (number - 1) / imputations):
                 content = csv_bytes(frame, index=False)
             yield f"imputation-{number}.csv", content
@@ -31,7 +31,7 @@ def with_pattern_numbers(selection: Selection, excluded: Iterable[int]) -> pd.Da
     """Return the data after three new columns: the row in the file, pattern, and elimination."""
     frame, numbers = selection.rows.copy(deep=False), selection.pattern_numbers
     added = {
-        "file_row": selection.table.file_rows[frame.index],
+        "file_row": selection.file_rows,
         "pattern": numbers.where(numbers > 0).astype("Int64"),
         "eliminated": numbers.isin(list(excluded)).astype(int),
     }

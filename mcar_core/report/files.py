@@ -3,9 +3,6 @@
 from collections.abc import Callable
 
 from mcar_core._wording import listed
-from mcar_core.diagnosis.associations import missingness_associations
-from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.overview import overview
 from mcar_core.report.datasets import imputed_archive, with_pattern_numbers
 from mcar_core.report.html import html_report
 from mcar_core.report.record import Record
@@ -13,7 +10,6 @@ from mcar_core.report.script import script, script_archive
 from mcar_core.report.spreadsheets import csv_archive, csv_bytes, xlsx_bytes, zip_bytes
 from mcar_core.report.tables import all_tables
 from mcar_core.report.word import word_report
-from mcar_core.study.selection import Selection, Source
 
 EXPORTED_IMPUTATIONS = 5
 
@@ -37,23 +33,14 @@ _BY_SUFFIX = {
 }
 
 
-def plain_record(source: Source, selection: Selection, diagnosis: Diagnosis) -> Record:
-    """Return the record of a default analysis, with nothing eliminated."""
-    return Record(
-        source=source,
-        selection=selection,
-        overview=overview(selection.shown, selection.patterns),
-        associations=missingness_associations(selection.shown),
-        diagnoses=[diagnosis],
-    )
-
-
 def report_bytes(record: Record, suffix: str) -> bytes:
     """Return the file that a name's suffix asks for; a .zip holds them all, and imputed data."""
     if suffix.lower() in _BY_SUFFIX:
         return FILES[_BY_SUFFIX[suffix.lower()]](record)
     if suffix.lower() != ".zip":
-        raise ValueError(f"A report's name must end in one of {listed([*_BY_SUFFIX, '.zip'])}.")
+        raise ValueError(
+            f"A report's name must end in one of {listed([*_BY_SUFFIX, '.zip', '.mcar'])}."
+        )
     files = [(name, make(record)) for name, make in FILES.items()]
     if record.first.little:  # without estimates there is nothing to impute from
         settings = record.first.settings

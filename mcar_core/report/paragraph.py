@@ -7,7 +7,8 @@ from mcar_core._result import ChiSquareResult
 from mcar_core._version import __version__
 from mcar_core._wording import counted, listed, p_equals, percent
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE, standing_out
+from mcar_core.diagnosis.findings import standing_out
+from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.report.record import Record
 

@@ -1,13 +1,15 @@
 """A Python script that repeats an analysis. Users' text enters it only as string literals."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 
 from mcar_core._version import __version__
+from mcar_core.impact.script import script_lines
 from mcar_core.report.record import Record
 from mcar_core.report.spreadsheets import zip_bytes
-from mcar_core.study.selection import Condition, Source
+from mcar_core.study.selection import Selection
+from mcar_core.study.source import Condition, Source
 
 _OPENING = f'''"""Repeats an analysis made with MCAR Lab {__version__}.
 
@@ -19,16 +21,21 @@ Run it where MCAR Lab is installed. Keep the data file beside it, or give the fi
 import sys
 from pathlib import Path
 
+import pandas as pd
+
 import mcar_core as mcar
 from mcar_core import ReadOptions
 
 HERE = Path(__file__).parent
+if hasattr(sys.stdout, "reconfigure"):  # not every console can show every name
+    sys.stdout.reconfigure(errors="backslashreplace")
 '''
 
 
 def script(record: Record) -> str:
-    """Return the script's text. It leaves its results in `steps`, `further` and `false_alarms`."""
-    sections = [_OPENING, *map("\n".join, (_reading(record), _diagnoses(record), _extras(record)))]
+    """Return the script's text. It leaves each result in a variable: `steps`, `further`, ..."""
+    parts = (_reading, _diagnoses, _extras, _dropout, _known_groups, _impact)
+    sections = [_OPENING, *("\n".join(part(record)) for part in parts)]
     return "\n".join(section.strip("\n") + "\n" for section in sections if section)
 
 
@@ -54,20 +61,47 @@ def _reading(record: Record) -> Iterator[str]:
     yield "table = mcar.read_table(\n    FILE,"
     yield f"    sheet={source.sheet!r},\n    missing_codes={source.missing_codes!r},"
     yield f"    options={source.options!r},\n)"
-    yield f"variables = {selection.variables!r}"
-    yield "data = table.data.copy()\ndata[variables] = table.variables(variables)"
+    yield 'print(*table.notes, sep="\\n")'
+    if note := selection.left_out_note():
+        yield f"print({note!r})"
+    yield "rows = table.data"
     for condition in selection.conditions:
         yield from _filter(condition)
+    yield f"data = table.analysed({list(selection.chosen)!r}).loc[rows.index]"
+    layout = [selection.unit, *[selection.time] * selection.design.wide]
+    yield from (f"data[{name!r}] = rows[{name!r}]" for name in layout if name)
+    if selection.design.wide:
+        yield f"data = mcar.to_wide(data, id={selection.unit!r}, time={selection.time!r})"
+        yield "data = data.reset_index(drop=True)"
+    yield f"design = {selection.options!r}"
+    if record.further or record.known or record.imputed:
+        yield "\n# The published tests take numbers, and count ordered answers as 1, 2, ..."
+        yield f"variables = {list(selection.numbers.columns)!r}"
+        yield f"numbers = {'data' if selection.design.wide else 'rows'}.copy()"
+        yield "for name in variables:\n    column = data[name]"
+        yield '    if column.dtype == "category":'
+        yield "        column = (column.cat.codes + 1).where(column.notna())"
+        yield "    numbers[name] = column"
+        for name in dict.fromkeys(rule.variable for rule in selection.study.rules):
+            yield from _unasked(name, selection)
+
+
+def _unasked(name: str, selection: Selection) -> Iterator[str]:
+    """Blank the values that were given although their question does not apply."""
+    skipped = selection.study.skipped[:, selection.study.names.index(name)]
+    rows = selection.rows.index[skipped & selection.data[name].notna()]
+    if len(rows) and name in selection.numbers:
+        yield f"numbers.loc[{rows.tolist()!r}, {name!r}] = None  # these do not apply"
 
 
 def _filter(condition: Condition) -> Iterator[str]:
-    yield f"values = table.data.loc[data.index, {condition.column!r}]"
+    yield f"values = rows[{condition.column!r}]"
     tests = ["values.notna()"]
     if condition.levels:
         tests.append(f"values.astype(str).isin({list(condition.levels)!r})")
     limits = {">=": condition.low, "<=": condition.high}
     tests += [f"(values {sign} {limit!r})" for sign, limit in limits.items() if limit is not None]
-    yield f"data = data[{' & '.join(tests)}]"
+    yield f"rows = rows[{' & '.join(tests)}]"
 
 
 def _diagnoses(record: Record) -> Iterator[str]:
@@ -81,13 +115,11 @@ def _diagnoses(record: Record) -> Iterator[str]:
     if record.imputed:
         name, imputed = _file_name(record.imputed, "imputed-"), ", imputed=imputed"
         yield f"filled = mcar.read_table(HERE / {name!r}).variables(variables)"
-        yield (
-            "imputed = [filled.iloc[i + data.index] for i in range(0, len(filled), "
-            "len(table.data))]"
-        )
+        size = "len(data)" if record.selection.design.wide else "len(table.data)"
+        yield f"imputed = [filled.iloc[i + data.index] for i in range(0, len(filled), {size})]"
     yield "\n# Each step lists the patterns that are left out. Report the first: the rest explore."
     yield f"steps = []\nfor exclude in {record.trail.steps!r}:"
-    yield f"    steps.append(mcar.diagnose(data[variables], exclude=exclude{imputed}, **settings))"
+    yield f"    steps.append(mcar.diagnose(data, exclude=exclude{imputed}, **design, **settings))"
     yield '    print("Patterns left out:", list(exclude) or "none")'
     yield '    print(steps[-1], end="\\n\\n")'
 
@@ -96,13 +128,51 @@ def _extras(record: Record) -> Iterator[str]:
     if record.further:
         yield "further = ["
         for test in record.further:
-            data = f"data[{test.columns!r}]"
+            data = f"numbers[{test.columns!r}]"
             if test.complete:
                 data += f".dropna(subset={test.complete!r})"
-            options = ", ".join(f"{name}={value!r}" for name, value in test.options.items())
-            yield f"    mcar.{test.function}({data}, {options}),"
+            yield f"    mcar.{test.function}({data}, {_arguments(test.options)}),"
         yield ']\nprint(*further, sep="\\n")'
     if record.false_alarms:
         runs = record.false_alarms.runs
-        yield f"false_alarms = mcar.false_alarm_check(data[variables], runs={runs}, **settings)"
+        yield f"false_alarms = mcar.false_alarm_check(data, runs={runs}, **design, **settings)"
         yield "print(false_alarms)"
+
+
+def _dropout(record: Record) -> Iterator[str]:
+    if record.dropout and (options := record.results.dropout_options()):
+        arguments = _arguments(options | {"alpha": record.plan.settings.alpha})
+        yield f"dropout = mcar.dropout_analysis(rows, {arguments})\nprint(dropout)"
+
+
+def _known_groups(record: Record) -> Iterator[str]:
+    if not (known := record.known):
+        return
+    source = "data" if record.selection.design.wide else "rows"
+    yield f"places = pd.factorize({source}[{known.by!r}], sort=True)[0]"
+    yield f"groups = pd.Categorical.from_codes(places, {list(known.labels.cat.categories)!r})"
+    yield f"compared = numbers[{list(known.data.columns)!r}]\nknown = ["
+    for excluded in known.choices.trail:
+        if (done := known.covariances(excluded)).result:
+            arguments = _arguments({"exclude": list(excluded)} | known.covariance_options)
+            data = f"compared[{list(done.columns.names)!r}]"
+            yield f"    mcar.homoscedasticity_test({data}, by=groups, {arguments}),"
+    if known.variances().result:
+        yield f"    mcar.variance_table(compared, by=groups, {_arguments(known.variance_options)}),"
+    if len(normal := known.normal_tests().result or ()) == 1:
+        yield "    mcar.box_m_test(compared.dropna(), by=groups[compared.notna().all(axis=1)]),"
+    elif normal:
+        for corrected in (True, False):
+            arguments = _arguments({"null": known.choices.null, "corrected": corrected})
+            yield f"    mcar.monotone_covariance_test(compared, by=groups, {arguments}),"
+    if known.distribution().result:
+        yield f"    mcar.anderson_darling_test(compared[{known.choices.distribution!r}], groups),"
+    yield ']\nprint(*known, sep="\\n")'
+
+
+def _impact(record: Record) -> list[str]:
+    return script_lines(record.impact) if record.impact else []
+
+
+def _arguments(options: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in options.items())

@@ -1,42 +1,91 @@
-"""The default analysis as text and as JSON, for the command line."""
+"""An analysis as text and as JSON, for the command line."""
 
 import json
 import textwrap
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from mcar_core.diagnosis.diagnose import Diagnosis
+import numpy as np
+
+from mcar_core.diagnosis.verdict import reach_verdict
+from mcar_core.impact.analysis import Impact
+from mcar_core.impact.comparison import Comparison
 from mcar_core.methods.parts.hawkins import ImputedTest
-from mcar_core.study.selection import Selection
+from mcar_core.plan.results import Results
 
 FORMAT_VERSION = 1
 
 
-def text_summary(selection: Selection, diagnosis: Diagnosis) -> str:
-    """Return the file's cautions, the verdict, the tests, and then how the file was read."""
-    cautions = selection.table.cautions
-    lines = [
-        f"{selection.table.name}: {selection.patterns.summary()}",
-        *(f"Check: {caution}" for caution in cautions),
-        "",
-        *repr(diagnosis).splitlines(),
-        *(f"Note: {note}" for note in selection.notes() if note not in cautions),
-        f"Analysed: {', '.join(selection.variables)}. Seed: {diagnosis.settings.seed}.",
+def opening_text(results: Results) -> str:
+    """Return the file's cautions and the verdict's first lines, which need no published test."""
+    selection = results.selection
+    return _wrapped(
+        [
+            f"{selection.table.name}: {selection.patterns.summary()}",
+            *selection.arrangement(),
+            *(f"Check: {caution}" for caution in selection.table.cautions),
+            "",
+            *reach_verdict(results.analysis()).opening,
+        ]
+    )
+
+
+def closing_text(results: Results, hints: Iterable[str], *, impact: bool) -> str:
+    """Return the rest of the verdict, the tests, and then how the file was read."""
+    selection, diagnosis = results.selection, results.diagnosis()
+    rest = repr(diagnosis).removeprefix("\n".join(diagnosis.verdict.opening) + "\n")
+    told = {*selection.table.cautions, *selection.arrangement()}
+    sections = [
+        rest.splitlines(),
+        _trail_lines(results),
+        _dropout_lines(results),
+        [
+            *(f"Note: {note}" for note in selection.notes() if note not in told),
+            f"Analysed: {', '.join(selection.variables)}. Seed: {diagnosis.settings.seed}.",
+            *hints,
+        ],
     ]
+    texts = list(map(_wrapped, sections))
+    texts.insert(-1, str(results.impact) if impact else "")  # its tables must not be wrapped
+    return "\n\n".join(filter(None, texts))
+
+
+def _trail_lines(results: Results) -> Iterator[str]:
+    for excluded in results.plan.trail[1:]:
+        without = ", ".join(map(str, excluded)) or "none"
+        yield f"Groups eliminated: {without}. {results.diagnosis(excluded).verdict.headline}."
+
+
+def _dropout_lines(results: Results) -> list[str]:
+    done = results.dropout()
+    if done.error:
+        return [f"Drop-out could not be described. {done.error}"]
+    return [*done.result.sentences, *done.result.caveats] if done.result else []
+
+
+def _wrapped(lines: Iterable[str]) -> str:
     wrapper = textwrap.TextWrapper(100, subsequent_indent="  ", break_on_hyphens=False)
     return "\n".join(map(wrapper.fill, lines))
 
 
-def json_summary(selection: Selection, diagnosis: Diagnosis) -> str:
-    """Return one JSON object, as docs/api.md describes it."""
+def json_summary(results: Results, *, impact: bool = False) -> str:
+    """Return one JSON object, as docs/command-line.md describes it."""
+    selection, diagnosis = results.selection, results.diagnosis()
     little, pair, permutation = diagnosis.little, diagnosis.jamshidian_jalal, diagnosis.permutation
+    study = selection.study
 
     def error(test: str) -> dict[str, str]:
         return {"error": diagnosis.errors[test]}
 
     content = {
         "format_version": FORMAT_VERSION,
-        "columns": selection.variables,
+        "columns": diagnosis.columns,
+        "categories": diagnosis.categories,
+        "left_out": diagnosis.left_out,
         "n": diagnosis.n,
+        "cluster": None
+        if study.units is None
+        else {"name": study.cluster, "units": study.unit_count},
         "notes": [*selection.notes(), *diagnosis.caveats],
         "verdict": diagnosis.verdict.outcome,
         "explanation": diagnosis.verdict.explanation,
@@ -45,8 +94,38 @@ def json_summary(selection: Selection, diagnosis: Diagnosis) -> str:
         "hawkins": _imputed(pair.hawkins) if pair else error("jamshidian_jalal"),
         "nonparametric": _imputed(pair.nonparametric) if pair else error("jamshidian_jalal"),
         "permutation": _figures(permutation, "shuffles") if permutation else error("permutation"),
+        "trail": [_step(results, excluded) for excluded in results.plan.trail[1:]],
+        "dropout": _dropout_lines(results),
     }
+    if impact:
+        content["impact"] = _impact(results.impact)
     return json.dumps(content, indent=2, allow_nan=False)
+
+
+def _impact(impact: Impact) -> dict[str, Any]:
+    def rows(comparison: Comparison | None) -> list[dict[str, Any]] | None:
+        if comparison is None:
+            return None
+        table = comparison.table.replace([np.inf, -np.inf], np.nan).astype(object)
+        return table.where(table.notna(), None).to_dict("records")
+
+    return {
+        "means": rows(impact.means),
+        "model": rows(impact.model),
+        "tipping_point": impact.sensitivity.tipping_point if impact.sensitivity else None,
+        "explanation": [*impact.results(), *impact.warnings],
+    }
+
+
+def _step(results: Results, excluded: tuple[int, ...]) -> dict[str, Any]:
+    diagnosis = results.diagnosis(excluded)
+    verdict = diagnosis.verdict
+    return {
+        "excluded": excluded,
+        "n": diagnosis.n,
+        "verdict": verdict.outcome,
+        "pvalue": verdict.pvalue,
+    }
 
 
 def _figures(test: object, *names: str) -> dict[str, Any]:

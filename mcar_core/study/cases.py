@@ -9,7 +9,7 @@ import numpy as np
 from mcar_core._checks import as_frame, as_numbers, check_count
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, listed
-from mcar_core.errors import DataError
+from mcar_core.errors import DataError, TooLittleDataError
 from mcar_core.study.patterns import Patterns
 
 MIN_GROUP_SIZE = 7
@@ -74,7 +74,7 @@ class Cases:
     def check_enough(self) -> None:
         """Refuse data with too few cases for a covariance matrix."""
         if self.n <= self.p:
-            raise DataError(
+            raise TooLittleDataError(
                 f"There must be more cases than variables, but there are {counted(self.n, 'case')} "
                 f"and {counted(self.p, 'variable')}. Choose fewer variables."
             )

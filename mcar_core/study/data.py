@@ -21,6 +21,7 @@ from mcar_core.study.skip_rules import (
     skipped_rows,
 )
 from mcar_core.study.variables import CATEGORY, Variable, variable_of, why_no_variable
+from mcar_core.study.waves import guess_time
 
 _ROWS_PER_WAVE = 8
 
@@ -75,6 +76,8 @@ class StudyData:
         skips = skipped_rows(frame, rules)
         units, notes = _units(frame, cluster)
         reasons = {name: why_no_variable(frame[name]) for name in frame if name != cluster}
+        if set(reasons.values()) == {"empty"}:
+            raise DataError("Every value is missing. Choose other variables.")
         left_out = {name: reason for name, reason in reasons.items() if reason}
         variables, values = _coded(frame, [name for name in reasons if name not in left_out])
         names = [variable.name for variable in variables]
@@ -83,6 +86,8 @@ class StudyData:
             skipped = np.column_stack([skips.get(name, skipped[:, 0]) for name in names])
             values = np.where(skipped, np.nan, values)
         patterns = Patterns.find(np.isnan(values) & ~skipped, names, skipped=int(skipped.sum()))
+        if units is not None and time is None:
+            time = guess_time(frame[[cluster, *names]], cluster)
         waves = None if units is None else _waves(frame, time)
         return cls(
             variables=variables,

@@ -205,7 +205,9 @@ def name_group(groups: pd.DataFrame, label: Hashable) -> str:
     """Name a row of a table of groups for a sentence, with the variables it lacks if it has any."""
     if "missing" not in groups:
         return f"group {label}"
-    return f"group {label} ({describe_pattern(groups.at[label, 'missing'], most=4)})"
+    lacks = groups.at[label, "missing"]
+    words = describe_pattern(lacks) if len(lacks) <= 5 else f"lacks {len(lacks)} variables"
+    return f"group {label} ({words})"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

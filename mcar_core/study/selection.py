@@ -1,137 +1,181 @@
-"""From a file to the cases and variables that are analysed."""
+"""From a table to the cases and variables that are analysed."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Self
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from mcar_core._checks import check_columns
+from mcar_core._types import Array
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
-from mcar_core.reading import ReadOptions, Table, read_table
+from mcar_core.reading import Table
+from mcar_core.study.data import StudyData
+from mcar_core.study.design import StudyDesign
 from mcar_core.study.patterns import Patterns
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """A file's content, and how to read it."""
-
-    name: str
-    content: bytes
-    sheet: str | None = None
-    missing_codes: Mapping[str, Sequence[float | str]] | Sequence[float | str] = ()
-    options: ReadOptions = field(default_factory=ReadOptions)
-
-    def read(self) -> Table:
-        return read_table(
-            self.content,
-            name=self.name,
-            sheet=self.sheet,
-            missing_codes=self.missing_codes,
-            options=self.options,
-        )
-
-
-@dataclass(frozen=True)
-class Condition:
-    """Keep the cases whose value in `column` is one of `levels`, or lies from `low` to `high`.
-
-    A case that lacks the value never meets the condition.
-    """
-
-    column: str
-    levels: tuple[str, ...] = ()
-    low: float | None = None
-    high: float | None = None
-
-    def met(self, data: pd.DataFrame) -> pd.Series:
-        values = data[self.column]
-        met = values.notna()
-        if self.levels:
-            met &= values.astype(str).isin(self.levels)
-        if self.low is not None:
-            met &= values >= self.low
-        if self.high is not None:
-            met &= values <= self.high
-        return met
-
-    def __str__(self) -> str:
-        limits = [(self.low, "at least"), (self.high, "at most")]
-        parts = [f"{words} {limit:.10g}" for limit, words in limits if limit is not None]
-        return f"{self.column} is {' or '.join(self.levels) or listed(parts) or 'observed'}"
+from mcar_core.study.skip_rules import SkipRule, as_not_applicable
+from mcar_core.study.source import Condition, Source
+from mcar_core.study.units import guess_unit, unit_nouns
+from mcar_core.study.waves import Visits, guess_time, to_wide
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The cases of a table that meet some conditions.
+    """The cases of a table that meet some conditions, as the design arranges them.
 
-    `rows` has all their columns, and `numbers` the analysed ones, as floats.
+    Attributes
+    ----------
+    chosen, long
+        The table's columns that are analysed, and its rows that meet the conditions.
+    unit, time
+        The columns in force. `design` has them as they were chosen, or left to be guessed.
+    rows
+        The cases with all their columns: `long` or, in the wide form, one row per unit.
+    data
+        The columns of `rows` that go into the public functions, together with `options`.
     """
 
     table: Table
     conditions: tuple[Condition, ...]
+    design: StudyDesign
+    chosen: tuple[str, ...]
+    long: pd.DataFrame
+    unit: str | None
+    time: str | None
     rows: pd.DataFrame
-    numbers: pd.DataFrame
-    patterns: Patterns
+    data: pd.DataFrame
 
     @classmethod
     def of(
-        cls, table: Table, variables: Iterable[str] | None, conditions: Iterable[Condition] = ()
+        cls,
+        table: Table,
+        variables: Iterable[str] | None,
+        conditions: Iterable[Condition] = (),
+        design: StudyDesign | None = None,
     ) -> Self:
-        rows, numbers, conditions = table.data, table.variables(variables), tuple(conditions)
-        if numbers.columns.empty:
-            raise DataError(
-                "There are no variables to analyse. Choose at least two columns of numbers or "
-                "ordered answers."
-            )
-        for condition in conditions:
-            met = condition.met(rows)
-            if not met.any():
-                raise DataError(f"No case meets the filter that {condition}. Widen or remove it.")
-            rows, numbers = rows[met], numbers[met]
-        patterns = Patterns.find(numbers.isna().to_numpy(), numbers.columns)
-        return cls(table, conditions, rows, numbers, patterns)
+        conditions, design = tuple(conditions), design or StudyDesign()
+        long = _filtered(table.data, conditions)
+        unit = guess_unit(table) if design.unit is None else design.unit or None
+        check_columns(long, filter(None, [unit, design.time]))
+        time = unit and (guess_time(long, unit) if design.time is None else design.time or None)
+        chosen = _chosen(table, variables, design.skip_rules, unit)
+        rows, data = long, table.analysed(chosen)
+        data = data.loc[long.index] if conditions else data
+        if design.wide:
+            if not (unit and time):
+                raise DataError("One row per person needs a unit and a time column. Choose both.")
+            data = to_wide(data.assign(**{unit: long[unit], time: long[time]}), id=unit, time=time)
+            rows, data = data.reset_index(), data.reset_index(drop=True)
+        elif unit:
+            data = data.assign(**{unit: long[unit]})
+        selection = cls(table, conditions, design, chosen, long, unit, time, rows, data)
+        selection.study  # noqa: B018 - so that unusable choices are refused here
+        return selection
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        """The keyword arguments that tell a public function about the design."""
+        options: dict[str, Any] = {}
+        if self.unit and not self.design.wide:
+            options = {"cluster": self.unit, "time": self.time in self.data and self.time}
+        if rules := tuple(self._rules()):
+            options["not_applicable"] = as_not_applicable(rules)
+        return options
+
+    @cached_property
+    def study(self) -> StudyData:
+        study = StudyData.of(self.data, **self.options)
+        reasons: dict[Any, str] = {
+            name: _why_left_out(self.table, name)
+            for name in self.table.columns
+            if name not in (*self.chosen, self.unit)
+            and not (self.design.wide and name == self.time)
+        }
+        gaps = {
+            name: int(self.long[name].isna().sum()) + len(self.table.columns[name].stray_values)
+            for name in reasons
+        }
+        return replace(
+            study,
+            left_out={**reasons, **study.left_out},
+            left_out_gaps={**gaps, **study.left_out_gaps},
+        )
+
+    @property
+    def patterns(self) -> Patterns:
+        return self.study.patterns
 
     @property
     def variables(self) -> list[str]:
-        return list(self.numbers.columns)
+        """The analysed columns of `rows`, categories included."""
+        return list(map(str, self.study.names))
+
+    @cached_property
+    def numbers(self) -> pd.DataFrame:
+        """The numbers and ordered answers among the variables, as floats."""
+        frame = pd.DataFrame(self.study.values, self.rows.index, self.variables, copy=False)
+        return frame.loc[:, ~self.study.is_category]
 
     @property
     def everything(self) -> pd.DataFrame:
-        """Every column, with the analysed ones as numbers."""
-        frame = self.rows.copy(deep=False)
-        frame[self.variables] = self.numbers
-        return frame
+        """Every column, with the numbers and ordered answers as floats."""
+        return self.rows.assign(**dict(self.numbers.items()))
 
     @property
     def shown(self) -> pd.DataFrame:
-        """The analysed variables, and the categories that are displayed beside them."""
-        names = [
-            name
-            for name, column in self.table.columns.items()
-            if name in self.numbers or (column.role == "category" and not column.left_out)
-        ]
-        return self.everything[names]
+        """The analysed variables, in the file's order."""
+        return self.data[[name for name in self.rows if name in self.study.names]]
+
+    @property
+    def file_rows(self) -> Array:
+        """Each case's row in the file; in the wide form, its first."""
+        first = self.long.drop_duplicates(self.unit) if self.design.wide else self.long
+        return self.table.file_rows[first.index]
 
     @property
     def pattern_numbers(self) -> pd.Series:
         """Each row's pattern; 0 where nothing is observed."""
         return pd.Series(self.patterns.numbers_by_row(), self.rows.index, name="pattern")
 
+    @cached_property
+    def visits(self) -> Visits | None:
+        return Visits.of(self.long, self.unit, self.time) if self.unit and self.time else None
+
+    def left_out_note(self) -> str | None:
+        """Say which columns are neither variables nor part of the design, and why."""
+        layout = [self.unit, self.time if self.design.wide else None]
+        return self.table.left_out_note([*self.chosen, *filter(None, layout)])
+
     def notes(self) -> list[str]:
-        """Say what was read and what was left out."""
-        notes = [*self.table.notes, self.table.left_out_note(self.variables)]
+        """Say what was read, what was left out, and how the rows were arranged."""
+        notes = [*self.table.notes, self.left_out_note()]
         if self.conditions:
             notes.append(
-                f"A filter keeps {len(self.rows):,} of {counted(len(self.table.data), 'row')}: "
+                f"A filter keeps {len(self.long):,} of {counted(len(self.table.data), 'row')}: "
                 f"those where {listed(self.conditions)}."
             )
-        return [note for note in notes if note]
+        return [note for note in [*notes, *self.arrangement()] if note]
+
+    def arrangement(self) -> list[str]:
+        """Say that the rows were joined, and which skip rules are in force."""
+        notes = [f"Skip rule: {rule}." for rule in self.study.rules]
+        if self.design.wide:
+            one, many = unit_nouns(self.unit)
+            joined = (
+                f"The {counted(len(self.long), 'row')} were joined by {self.unit} and {self.time} "
+                f"into one row per {one} ({counted(len(self.rows), one, many)}); an absent row "
+                "counts as gaps."
+            )
+            notes.insert(0, joined)
+        return notes
 
     def own_imputations(self, source: Source) -> list[pd.DataFrame]:
         """Read a file with one completed copy of the table, or several one below the other."""
-        completed, size = source.read().variables(self.variables), len(self.table.data)
+        completed = source.read().variables(self.numbers.columns)
+        size = len(self.rows if self.design.wide else self.table.data)
         if len(completed) % size:
             raise DataError(
                 f"The imputed file has {counted(len(completed), 'row')}, but the data have "
@@ -139,3 +183,53 @@ class Selection:
             )
         starts = np.arange(0, len(completed), size)
         return [completed.iloc[start + self.rows.index] for start in starts]
+
+    def _rules(self) -> Iterator[SkipRule]:
+        """Yield the rules that concern these cases; in the wide form, one for each wave."""
+        waves = self.visits.labels if self.design.wide and self.visits else ()
+        for rule in self.design.skip_rules:
+            forms = [rule] + [
+                SkipRule(f"{rule.variable}_{wave}", gate, rule.answers)
+                for wave in waves
+                for gate in (rule.gate, f"{rule.gate}_{wave}")
+            ]
+            # A rule that the whole table never meets is a mistake, which StudyData then names.
+            mistaken = rule.gate in self.long and not rule.met(self.table.data[rule.gate]).any()
+            for form in forms:
+                present = form.variable in self.data and form.gate in self.data
+                if present and (mistaken or form.met(self.data[form.gate]).any()):
+                    yield form
+
+
+def _filtered(rows: pd.DataFrame, conditions: tuple[Condition, ...]) -> pd.DataFrame:
+    check_columns(rows, [condition.column for condition in conditions])
+    for condition in conditions:
+        met = condition.met(rows)
+        if not met.any():
+            raise DataError(f"No case meets the filter that {condition}. Widen or remove it.")
+        rows = rows[met]
+    return rows
+
+
+def _chosen(
+    table: Table, variables: Iterable[str] | None, rules: tuple[SkipRule, ...], unit: str | None
+) -> tuple[str, ...]:
+    """Return the variables with the gates of their skip rules, and without the unit."""
+    names = list(table.default_columns if variables is None else variables)
+    for rule in rules * len(rules):
+        if rule.variable in names and rule.gate in table.columns and rule.gate not in names:
+            names.append(rule.gate)
+    if not (chosen := tuple(name for name in dict.fromkeys(names) if name != unit)):
+        raise DataError(
+            "There are no variables to analyse. Choose at least two columns of numbers, ordered "
+            "answers or categories."
+        )
+    return chosen
+
+
+def _why_left_out(table: Table, name: str) -> str:
+    column = table.columns[name]
+    if column.left_out != "stray values":
+        return column.left_out or "not chosen"
+    strays = (f'"{value}" in row {row}' for row, value in column.stray_values)
+    return f"stray values: {listed(strays, most=2)}"

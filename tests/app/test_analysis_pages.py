@@ -5,7 +5,7 @@ import pytest
 
 from mcar_core import missing_patterns
 from mcar_core.diagnosis import analysis
-from mcar_core.study.selection import Source
+from mcar_core.study.source import Source
 from pages._ui.kit import large_downloads
 from pages._ui.state import dataset, results
 from tests.app.driving import App

@@ -5,7 +5,7 @@ import pytest
 
 import mcar_core as mcar
 from mcar_core._progress import listening
-from mcar_core.diagnosis.analysis import Settings
+from mcar_core.diagnosis.settings import Settings
 from tests.reference import load, mcar_data
 
 
@@ -54,7 +54,7 @@ def test_verdict_and_the_reason_for_disagreement(data, outcome, disagreement):
     assert "data are MCAR" not in repr(verdict)
     if disagreement:
         assert any(re.search(disagreement, line) for line in verdict.disagreements)
-        assert repr(verdict).splitlines()[1] == verdict.disagreements[0]
+        assert repr(verdict).splitlines()[len(verdict.opening)] == verdict.disagreements[0]
     else:
         assert not verdict.disagreements
 
@@ -101,20 +101,15 @@ def test_large_data_get_fewer_draws_and_say_so():
     assert Settings(imputations=100, shuffles=999).sized_for(1_000_000, 60)[1] == ()
 
 
-def test_a_listener_hears_the_fast_tests_first_and_can_cancel():
+def test_the_verdict_waits_for_no_published_test_and_a_listener_can_cancel():
     heard = []
 
     def listen(task, fraction):
         heard.append(task)
-        if task.startswith("Shuffling"):
+        if task == "Testing the imputations":
             raise KeyboardInterrupt
 
     with listening(listen), pytest.raises(KeyboardInterrupt):
         mcar.diagnose(mcar_data())
-    assert [task.split()[0] for task in dict.fromkeys(heard)] == [
-        "Estimating",
-        "Testing",
-        "Ranking",
-        "Comparing",
-        "Shuffling",
-    ]
+    assert [task.split()[0] for task in heard[-1:]] == ["Testing"]
+    assert any(task.startswith("Shuffling") for task in heard)

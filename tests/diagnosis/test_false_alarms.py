@@ -1,9 +1,12 @@
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from mcar_core import false_alarm_check, jamshidian_jalal_test
-from mcar_core.diagnosis.false_alarms import _mcar_copies
-from mcar_core.study.cases import Cases
+from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.false_alarms import _trials, chance_band
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.study.data import StudyData
 from tests.reference import load, mcar_data
 
 
@@ -40,7 +43,13 @@ def test_band_covers_fresh_mcar_data_with_the_same_mask():
 
 
 def test_copies_keep_the_mask_and_the_answer_scale():
-    cases = Cases.of(mcar_data(distribution="likert"))
-    copy = next(_mcar_copies(cases, 1, np.random.default_rng(0)))
-    assert np.array_equal(np.isnan(copy.source), cases.patterns.cells)
-    assert set(copy.source[~cases.patterns.cells]) <= set(cases.values[~cases.patterns.cells])
+    data = mcar_data(distribution="likert")
+    copy = next(_trials(Analysis(StudyData.of(data), Settings()), 1)).study.values
+    assert np.array_equal(np.isnan(copy), data.isna())
+    assert list(pd.DataFrame(copy).nunique()) == list(data.nunique())
+
+
+def test_the_band_alone_is_the_checks_band():
+    data = mcar_data(n=150, p=3)
+    band = chance_band(Analysis(StudyData.of(data), Settings(seed=4)), runs=25)
+    pd.testing.assert_series_equal(band, false_alarm_check(data, runs=25, rng=4).band)

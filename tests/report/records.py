@@ -1,18 +1,18 @@
 """An analysis that uses every option, on a file with awkward names."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from mcar_core import ReadOptions, diagnose, false_alarm_check
-from mcar_core.diagnosis.optional_tests import KimBentler, LittleVariant
-from mcar_core.diagnosis.trail import Trail
-from mcar_core.report.files import plain_record
-from mcar_core.study.selection import Condition, Selection, Source
+from mcar_core import ReadOptions
+from mcar_core.diagnosis.optional_tests import ChosenTests
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.plan import Plan
+from mcar_core.plan.results import Results
+from mcar_core.report.record import record_of
+from mcar_core.study.source import Condition
 from tests.reference import load
 
 NAMES = ["=1+1", "<script>alert(1)</script>", '*a* {p} """\'', "@SUM(A1)", "$x$ %{y}"]
-OPTIONS = {"rng": 5, "imputations": 20, "shuffles": 399, "alpha": 0.1}
+SETTINGS = Settings(seed=5, imputations=20, shuffles=399, alpha=0.1)
 
 
 def full_record():
@@ -22,22 +22,22 @@ def full_record():
     data["site"] = np.where(rows % 30, "=cmd|north", "south")
     data["age"] = np.where(rows % 50 == 1, np.nan, 20 + rows % 41)
     content = data.to_csv(index=False, sep=";", decimal=",").encode("utf-16")
-    options = ReadOptions(orders={"pain": ["None", "Mild", "Severe"]})
-    source = Source("it's my data.csv", content, None, [-99], options)
-    conditions = Condition("site", ("=cmd|north",)), Condition("pain", ("None", "Mild", "Severe"))
-    selection = Selection.of(source.read(), [*NAMES, "pain"], conditions)
-    trail = Trail([(), (2,), (2, 4), (2, 4, 3), (2, 3)])
-    diagnoses = [diagnose(selection.numbers, exclude=step, **OPTIONS) for step in trail.steps]
-    tests = (
-        KimBentler("both"),
-        LittleVariant(("age",), unequal=True, drop_incomplete=True, drop_small=True),
-    )
-    return replace(
-        plain_record(source, selection, diagnoses[0]),
-        trail=trail,
-        diagnoses=diagnoses,
-        further=tuple(
-            t.run(selection.everything, selection.variables, diagnoses[0].settings) for t in tests
+    plan = Plan(
+        options=ReadOptions(orders={"pain": ["None", "Mild", "Severe"]}),
+        codes=("-99",),
+        variables=(*NAMES, "pain"),
+        conditions=(
+            Condition("site", ("=cmd|north",)),
+            Condition("pain", ("None", "Mild", "Severe")),
         ),
-        false_alarms=false_alarm_check(selection.numbers, runs=20, **OPTIONS),
+        settings=SETTINGS,
+        trail=((), (2,), (2, 4), (2, 4, 3), (2, 3)),
+        tests=ChosenTests(
+            shown=("both", "unequal", "covariates"),
+            covariates=("age",),
+            drop_incomplete=True,
+            drop_small=True,
+        ),
+        false_alarm_runs=20,
     )
+    return record_of(Results("it's my data.csv", content, plan))

@@ -14,11 +14,15 @@ import pytest
 
 from mcar_core import diagnose, impute
 from mcar_core.datasets import example_bytes
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.plan import Plan
+from mcar_core.plan.results import Results
 from mcar_core.report.datasets import imputed_archive
-from mcar_core.report.files import FILES, plain_record, report_bytes
+from mcar_core.report.files import FILES, report_bytes
 from mcar_core.report.paragraph import paragraph
+from mcar_core.report.record import record_of
 from mcar_core.report.spreadsheets import csv_bytes
-from mcar_core.study.selection import Condition, Selection, Source
+from mcar_core.study.source import Condition, Source
 from tests.report.records import NAMES, full_record
 
 
@@ -28,9 +32,8 @@ def record():
 
 
 def example_record(name, conditions=(), **options):
-    source = Source(f"{name}.csv", example_bytes(name))
-    selection = Selection.of(source.read(), None, conditions)
-    return plain_record(source, selection, diagnose(selection.numbers, rng=1, **options))
+    plan = Plan(conditions=tuple(conditions), settings=Settings(**options))
+    return record_of(Results(f"{name}.csv", example_bytes(name), plan))
 
 
 def run_script(record, folder, monkeypatch):

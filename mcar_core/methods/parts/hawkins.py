@@ -12,7 +12,7 @@ from mcar_core._checks import check_alpha, check_choice, check_count
 from mcar_core._result import Result
 from mcar_core._types import Array
 from mcar_core._wording import counted, listed, p_equals, percent
-from mcar_core.errors import CollinearError, DataError
+from mcar_core.errors import CollinearError, TooLittleDataError
 from mcar_core.estimation.em import SINGULAR
 from mcar_core.methods.parts.anderson_darling import anderson_darling_pvalues, group_statistics
 from mcar_core.methods.parts.neyman import neyman_log_pvalues, neyman_statistics
@@ -197,7 +197,7 @@ class Comparison:
         """Return Neyman's statistic and T_i, each imputations x groups."""
         p, residual_df = len(names), sizes.sum() - len(sizes) - len(names)
         if residual_df < 1:
-            raise DataError(
+            raise TooLittleDataError(
                 f"The groups hold {counted(sizes.sum(), 'case')}, too few for {len(sizes)} groups "
                 f"and {counted(p, 'variable')}. Choose fewer variables."
             )

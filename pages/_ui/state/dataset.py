@@ -8,9 +8,10 @@ from uuid import uuid4
 from mcar_core import DataError
 from mcar_core.datasets import Example
 from mcar_core.diagnosis.trail import Trail
+from mcar_core.plan.memo import Memo
 from mcar_core.reading import ReadOptions, Table
-from mcar_core.study.selection import Condition, Selection, Source
-from pages._ui.state.memo import Memo
+from mcar_core.study.selection import Selection
+from mcar_core.study.source import Condition, Source
 
 
 @dataclass(eq=False)

@@ -7,16 +7,15 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from mcar_core import DataError, missingness_associations
-from mcar_core._checks import as_numbers
-from mcar_core.diagnosis.analysis import Analysis, Settings
+from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.associations import Associations
 from mcar_core.diagnosis.diagnose import Diagnosis, diagnosis_of
 from mcar_core.diagnosis.elimination import Step, next_step, why_not_eliminate
 from mcar_core.diagnosis.false_alarms import FalseAlarms, false_alarms_of
 from mcar_core.diagnosis.optional_tests import FurtherResult, KimBentler, LittleVariant
 from mcar_core.diagnosis.overview import Overview, overview
+from mcar_core.diagnosis.settings import Settings
 from mcar_core.diagnosis.trail import Trail
-from mcar_core.study.cases import Cases
 from mcar_core.study.selection import Selection
 from pages._ui.state.dataset import Dataset
 
@@ -50,15 +49,9 @@ class Results:
     def _key(self, *key: Hashable) -> Hashable:
         return self.dataset.key, self.settings, self.dataset.imputed, key
 
-    def cases(self) -> Cases:
-        selection = self.selection
-
-        def build() -> Cases:
-            cases = Cases.build(as_numbers(selection.numbers), selection.patterns)
-            cases.check_testable()
-            return cases
-
-        return self.of_data("cases", build)
+    def study(self) -> Any:
+        self.selection.patterns.check_testable()
+        return self.selection.study
 
     def overview(self) -> Overview:
         selection = self.selection
@@ -73,7 +66,7 @@ class Results:
             "imputed", lambda: self.selection.own_imputations(source), source
         )
         tests: dict[str, Any] = self.once("tests", dict, excluded)
-        return Analysis(self.cases(), settings, imputed, tests)
+        return Analysis(self.study(), settings, imputed, results=tests)
 
     def diagnosis(self, excluded: Excluded) -> Diagnosis:
         return self.once("diagnosis", lambda: diagnosis_of(self.analysis(excluded)), excluded)
@@ -104,7 +97,7 @@ class Results:
         self, test: KimBentler | LittleVariant, excluded: Excluded
     ) -> FurtherResult | DataError:
         def run() -> FurtherResult:
-            return test.run(self.in_use(excluded), self.selection.variables, self.settings)
+            return test.run(self.in_use(excluded), list(self.selection.numbers), self.settings)
 
         try:
             return self.once("further", run, test, excluded)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from mcar_core.datasets import EXAMPLES, Example, example_bytes
-from mcar_core.diagnosis.analysis import Settings
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.plan.memo import Memo
 from pages._ui.state.dataset import Dataset
-from pages._ui.state.memo import Memo
 
 
 @dataclass(eq=False)

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from mcar_core.diagnosis.analysis import Settings
-from mcar_core.study.selection import Source
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.study.source import Source
 from pages._ui.kit.display import literal
 from pages._ui.kit.glossary import TERMS
 from pages._ui.kit.widgets import number, pick, uploader

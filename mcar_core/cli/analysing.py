@@ -1,0 +1,66 @@
+"""`mcar test`: analyse a data file, or repeat a saved analysis."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from mcar_core._attempt import attempt
+from mcar_core.cli.choices import with_flags
+from mcar_core.cli.hints import design_hints, reading_hints
+from mcar_core.errors import DataError
+from mcar_core.plan import saving
+from mcar_core.plan.results import Results
+from mcar_core.reading._read import load_bytes
+from mcar_core.report import summary
+
+
+def run(flags: Namespace) -> int:
+    content, name = load_bytes(flags.file), flags.file.name
+    saved = saving.is_saved(name, content)
+    results = with_flags(saving.open_saved(content) if saved else Results(name, content), flags)
+    results = _testable(results)
+    impact = bool(flags.impact or results.plan.impact.outcome or results.plan.impact.sensitivity)
+    if impact:  # a model that cannot be fitted is refused before anything is printed
+        str(results.impact)
+    for path in flags.report or ():
+        _write_report(path, flags.file, results)
+    if flags.json:
+        print(summary.json_summary(results, impact=impact))
+        return 0
+    print(summary.opening_text(results), flush=True)  # the verdict waits for no published test
+    hints = [*reading_hints(results), *design_hints(results)]
+    print(summary.closing_text(results, hints, impact=impact))
+    return 0
+
+
+def _testable(results: Results) -> Results:
+    """Refuse data with nothing to test. Where the only gaps are absent rows, take the wide form."""
+    table = results.table
+    if not (error := attempt(results.study).error):
+        return results
+    notes = [*table.cautions, *reading_hints(results)]
+    if selection := attempt(lambda: results.selection).result:
+        if selection.visits and selection.visits.absent and not selection.design.wide:
+            return _testable(replace(results, plan=results.plan.changed(design={"wide": True})))
+        notes.append(selection.left_out_note() or "")
+    elif results.plan.variables is None and not table.default_columns:
+        notes.append(table.left_out_note() or "")
+    else:
+        raise error
+    raise DataError(" ".join([str(error), *notes]).strip())  # the cause may lie in the reading
+
+
+def _write_report(path: Path, file: Path, results: Results) -> None:
+    if path.exists() and path.samefile(file):
+        raise ValueError(f"The report would overwrite the data file {file}. Give another name.")
+    if path.suffix.lower() == saving.SUFFIX:
+        content = saving.saved_bytes(results)
+    else:
+        from mcar_core.report.files import report_bytes  # loads plotly, so only if asked
+        from mcar_core.report.record import record_of
+
+        content = report_bytes(record_of(results), path.suffix)
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise ValueError(f"The report cannot be written to {path}: {error.strerror}.") from None

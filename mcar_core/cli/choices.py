@@ -1,0 +1,145 @@
+"""From the flags of `mcar test` to a plan."""
+
+import csv
+from argparse import Namespace
+from collections.abc import Collection, Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+
+from mcar_core._checks import check_columns
+from mcar_core._wording import either
+from mcar_core.errors import DataError
+from mcar_core.plan.results import Results
+from mcar_core.reading import ROLES, ReadOptions
+from mcar_core.study.skip_rules import SkipRule
+
+_ROLES = {role.casefold(): role for role in ROLES} | {"ordered": "ordered category"}
+_SETTINGS = (
+    "seed",
+    "alpha",
+    "min_group_size",
+    "imputations",
+    "imputation",
+    "shuffles",
+    "max_iterations",
+)
+
+
+def with_flags(results: Results, flags: Namespace) -> Results:
+    """Return the file under its plan, with the choices that the flags make."""
+    for step in (_settings, _reading, _codes, _variables, _design, _model):
+        results = replace(results, plan=results.plan.changed(**step(results, flags)))
+    return results
+
+
+def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(flags, name, None)) is not None}
+
+
+def _settings(_: Results, flags: Namespace) -> dict[str, Any]:
+    return {"settings": _given(flags, _SETTINGS), **_given(flags, ["lead_with_little"])}
+
+
+def _reading(results: Results, flags: Namespace) -> dict[str, Any]:
+    options, before = (
+        _given(flags, (item.name for item in fields(ReadOptions))),
+        results.plan.options,
+    )
+    if flags.separator in ("tab", "\\t"):
+        options["separator"] = "\t"
+    if flags.missing_tokens is not None:
+        options["missing_tokens"] = _items(flags.missing_tokens)
+    roles = dict(_pair(entry, "--role", "NAME=ROLE") for entry in flags.role or ())
+    if unknown := [role for role in roles.values() if role.casefold() not in _ROLES]:
+        raise DataError(f"There is no role {unknown[0]}. Choose {either(ROLES)}.")
+    orders = (entry.partition("=") for entry in flags.order or ())
+    options["roles"] = {**before.roles, **{k: _ROLES[v.casefold()] for k, v in roles.items()}}
+    options["orders"] = {**before.orders, **{name: _items(order) for name, _, order in orders}}
+    if any("=" not in entry for entry in flags.order or ()):
+        raise DataError("Write --order as NAME=A,B,C, with the lowest answer first.")
+    return {"options": options, **_given(flags, ["sheet"])}
+
+
+def _codes(results: Results, flags: Namespace) -> dict[str, Any]:
+    everywhere, by_column = list(results.plan.codes), dict(results.plan.column_codes)
+    for entry in flags.missing_codes or ():
+        name, _, codes = entry.rpartition("=")
+        if name and name in results.table.columns:
+            by_column[name] = (*by_column.get(name, ()), *_items(codes))
+        else:
+            everywhere += _items(entry)
+    return {"codes": tuple(everywhere), "column_codes": by_column}
+
+
+def _variables(results: Results, flags: Namespace) -> dict[str, Any]:
+    table = results.table
+    chosen = _names(flags.columns, table.columns) or results.plan.variables
+    if unwanted := _names(flags.leave_out, table.columns):
+        check_columns(table.data, unwanted)
+        chosen = tuple(name for name in chosen or table.default_columns if name not in unwanted)
+    model = _names([*filter(None, [flags.outcome]), *(flags.predictors or ())], table.columns)
+    usual = chosen or table.default_columns
+    if lacking := [name for name in model if name in table.columns and name not in usual]:
+        chosen = (*usual, *lacking)
+    return {"variables": chosen}
+
+
+def _design(results: Results, flags: Namespace) -> dict[str, Any]:
+    before, columns = results.plan.design, results.table.columns
+    design: dict[str, Any] = {
+        "unit": flags.cluster,
+        "time": flags.time,
+        "waves": _names(flags.waves, columns) or None,
+    }
+    if flags.wide is not None:
+        if len(pair := _items(flags.wide)) != 2:
+            raise DataError("Write --wide as ID,TIME: the columns of the person and of the wave.")
+        design |= {"unit": pair[0], "time": pair[1], "wide": True}
+    return {
+        "design": {name: value for name, value in design.items() if value is not None}
+        | {"skip_rules": (*before.skip_rules, *map(_skip_rule, flags.not_applicable or ()))}
+        | {"declined_skips": (*before.declined_skips, *_names(flags.applies, columns))}
+    }
+
+
+def _model(results: Results, flags: Namespace) -> dict[str, Any]:
+    impact = _given(flags, ["outcome", "imputations", "rounds"])
+    if flags.predictors:
+        impact["predictors"] = _names(flags.predictors, results.table.columns)
+        if not (flags.outcome or results.plan.impact.outcome):
+            raise DataError("Predictors need an outcome. Name it with --outcome.")
+    if flags.not_applicable or flags.applies:
+        design, selection = results.plan.design, results.selection
+        known = pd.DataFrame(columns=list(dict.fromkeys([*selection.long, *selection.rows])))
+        check_columns(known, [name for r in design.skip_rules for name in (r.variable, r.gate)])
+        check_columns(known, design.declined_skips)
+    return {"impact": impact}
+
+
+def _skip_rule(entry: str) -> SkipRule:
+    names, _, answers = entry.partition("=")
+    variable, _, gate = names.partition(":")
+    if not (variable and gate and answers):
+        raise DataError("Write --not-applicable as NAME:GATE=A,B, as in cigarettes:smoker=no.")
+    return SkipRule(variable.strip(), gate.strip(), _items(answers))
+
+
+def _pair(entry: str, flag: str, form: str) -> tuple[str, str]:
+    name, _, value = entry.rpartition("=")
+    if not name:
+        raise DataError(f"Write {flag} as {form}, not {entry}.")
+    return name.strip(), value.strip()
+
+
+def _items(entry: str) -> tuple[str, ...]:
+    """Split at commas; an item that holds one goes in double quotation marks."""
+    return tuple(filter(None, map(str.strip, next(csv.reader([entry], skipinitialspace=True), []))))
+
+
+def _names(entries: Iterable[str] | None, columns: Collection[str]) -> tuple[str, ...]:
+    """Split at commas, unless the whole entry is a column's name."""
+    return tuple(
+        name for entry in entries or () for name in ([entry] if entry in columns else _items(entry))
+    )

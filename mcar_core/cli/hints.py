@@ -1,0 +1,66 @@
+"""The flags that would act on what an analysis has pointed out."""
+
+import shlex
+from collections.abc import Iterator
+
+from mcar_core._wording import counted, listed, value_text
+from mcar_core.plan.results import Results
+from mcar_core.study.likely_skips import by_condition
+from mcar_core.study.units import unit_candidates, unit_nouns
+
+_MOST = 3
+
+
+def reading_hints(results: Results) -> Iterator[str]:
+    """Yield the flags that accept suspected codes and stray values as missing."""
+    flags = [
+        _flag("--missing-codes", f"{name}={_joined(values)}")
+        for name, column in results.table.columns.items()
+        if (
+            values := [
+                *map(value_text, column.suspected_codes),
+                *(s.value for s in column.stray_values),
+            ]
+        )
+        and len(set(values)) <= 2 * _MOST
+    ]
+    if flags:
+        more = ", and so on" if flags[_MOST:] else ""
+        yield f"To treat doubtful values as missing, add {' '.join(flags[:_MOST])}{more}."
+
+
+def design_hints(results: Results) -> Iterator[str]:
+    """Yield the flags that change the unit, join the waves, or settle a likely skip."""
+    selection = results.selection
+    if selection.visits and selection.visits.absent and not selection.design.wide:
+        yield (
+            f"{counted(selection.visits.absent, 'row is', 'rows are')} absent at some "
+            f"{selection.time}, and not counted as gaps. To test those too, add "
+            f"{_flag('--wide', f'{selection.unit},{selection.time}')}."
+        )
+    if selection.design.unit is None and selection.study.units is not None:
+        yield "To choose another unit, add --cluster NAME; for none, --no-cluster."
+    elif selection.design.unit is None and not selection.unit:
+        for name in unit_candidates(selection.table)[:_MOST]:
+            yield (
+                f"The values of {name} repeat. If its rows share a {unit_nouns(name)[0]}, they are "
+                f"not independent: add {_flag('--cluster', name)}."
+            )
+    for skips in by_condition(results.analysis().likely_skips())[:_MOST]:
+        rules = [skip.rule for skip in skips[:_MOST]]
+        flags = (
+            _flag("--not-applicable", f"{r.variable}:{r.gate}={_joined(r.answers)}") for r in rules
+        )
+        names = _joined([rule.variable for rule in rules])
+        yield (
+            f"If {listed(rule.variable for rule in rules)} did not apply, add {' '.join(flags)}; "
+            f"if those are real gaps, {_flag('--applies', names)}."
+        )
+
+
+def _joined(items: list[str] | tuple[str, ...]) -> str:
+    return ",".join(f'"{item}"' if "," in item else item for item in dict.fromkeys(items))
+
+
+def _flag(name: str, value: str) -> str:
+    return f"{name} {shlex.quote(value)}"

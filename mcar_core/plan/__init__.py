@@ -1,0 +1,85 @@
+"""Every choice of one analysis, as one frozen value.
+
+The pages, the command line, the exported script and a saved analysis all go through it. It is
+stored in `.mcar` files: a field may be added, with a default, but never renamed or removed.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from mcar_core.diagnosis.known_groups import KnownGroupChoices
+from mcar_core.diagnosis.optional_tests import ChosenTests
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.impact.choices import ImpactChoices
+from mcar_core.reading import ReadOptions
+from mcar_core.study.design import StudyDesign
+from mcar_core.study.source import Condition
+
+UNTOUCHED: tuple[tuple[Any, ...], ...] = ((),)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The defaults give the analysis with no setting touched.
+
+    Attributes
+    ----------
+    codes, column_codes
+        The values that mean "missing", written as text: in every column, and in single ones.
+    labels
+        The user's own labels for columns.
+    variables
+        The columns of the file to analyse; None for the reader's choice.
+    trail
+        The patterns left out at each step of the elimination.
+    false_alarm_runs
+        The size of the false-alarm check on all cases, if it was asked for.
+    report_impact
+        Whether the report holds the analysis of impact; None lets the report decide.
+    """
+
+    sheet: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    codes: tuple[str, ...] = ()
+    column_codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    variables: tuple[str, ...] | None = None
+    conditions: tuple[Condition, ...] = ()
+    design: StudyDesign = field(default_factory=StudyDesign)
+    settings: Settings = field(default_factory=Settings)
+    tests: ChosenTests = field(default_factory=ChosenTests)
+    trail: tuple[tuple[int, ...], ...] = UNTOUCHED
+    false_alarm_runs: int | None = None
+    known: KnownGroupChoices = field(default_factory=KnownGroupChoices)
+    impact: ImpactChoices = field(default_factory=ImpactChoices)
+    lead_with_little: bool = False
+    report_impact: bool | None = None
+
+    @property
+    def reading_key(self) -> str:
+        """What decides how the file is read."""
+        return repr((self.sheet, self.options, self.codes, sorted(self.column_codes.items())))
+
+    @property
+    def selection_key(self) -> str:
+        """What decides the cases and variables, and so the numbers of the patterns."""
+        d = self.design
+        layout = d.unit, d.time, d.wide, d.skip_rules
+        return repr((self.reading_key, self.variables, self.conditions, layout))
+
+    def changed(self, **changes: Any) -> Self:
+        """Return the plan with other choices; a dict changes the fields of a part.
+
+        Eliminations are dropped if the patterns are no longer the same.
+
+        >>> Plan().changed(settings={"alpha": 0.01}).settings.alpha
+        0.01
+        """
+        for name, value in changes.items():
+            if isinstance(value, dict) and not isinstance(part := getattr(self, name), Mapping):
+                changes[name] = replace(part, **value)
+        plan = replace(self, **changes)
+        if plan.selection_key != self.selection_key and "trail" not in changes:
+            plan = replace(plan, trail=UNTOUCHED, known=replace(plan.known, trail=UNTOUCHED))
+        return plan

@@ -1,0 +1,187 @@
+"""Applying a plan to another file, such as a corrected one."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from mcar_core._attempt import attempt
+from mcar_core._wording import listed
+from mcar_core.plan import UNTOUCHED, Plan
+from mcar_core.plan.results import Results
+from mcar_core.reading import ReadOptions
+from mcar_core.study.selection import Selection
+
+T = TypeVar("T")
+
+
+def applied_to(old: Results, name: str, content: bytes) -> tuple[Results, list[str]]:
+    """Return a new file under the choices that fit it, and a sentence for each that does not.
+
+    A file that cannot be read at all raises DataError.
+    """
+    lost: list[str] = []
+    new = Results(name, content, old.plan)
+    new = _with(new, _for_columns(*_readable(new, lost), lost))
+    new = _with(new, _for_cases(new, lost))
+    if _selection(new):
+        new = _with(new, _for_variables(new, lost))
+    if old.imputed:
+        lost.append(f"The imputations in {old.imputed.name} belong to the earlier file.")
+    return _with(new, _with_trails(old, new, lost)), lost
+
+
+def _with(results: Results, plan: Plan) -> Results:
+    return replace(results, plan=plan)
+
+
+def _selection(results: Results) -> Selection | None:
+    return attempt(lambda: results.selection).result
+
+
+def _readable(new: Results, lost: list[str]) -> tuple[Plan, Collection[str]]:
+    """Return the plan with a layout that reads the file, and the file's columns."""
+    plan = new.plan
+    bare = plan.changed(options={"roles": {}, "orders": {}}, column_codes={})
+    guessed = ReadOptions(missing_tokens=plan.options.missing_tokens)
+    layouts = {
+        "": bare,
+        f"There is no sheet {plan.sheet}.": bare.changed(sheet=None),
+        "The file is laid out differently, so its layout was guessed anew.": bare.changed(
+            sheet=None, options=guessed
+        ),
+    }
+    for note, layout in layouts.items():
+        if (read := attempt(lambda: _with(new, layout).table)).result:  # noqa: B023
+            lost += [note] * bool(note)
+            break
+    options = replace(layout.options, roles=plan.options.roles, orders=plan.options.orders)
+    return replace(plan, sheet=layout.sheet, options=options), read.get().columns
+
+
+def _for_columns(plan: Plan, columns: Collection[str], lost: list[str]) -> Plan:
+    keep = _Keeper(columns, lost)
+    options = {
+        "roles": keep.entries(plan.options.roles, "its role"),
+        "orders": keep.entries(plan.options.orders, "its order"),
+    }
+    variables = plan.variables and keep.names(plan.variables, "its place among the variables")
+    design = {
+        "unit": keep.name(plan.design.unit, "its part as the unit"),
+        "time": keep.name(plan.design.time, "its part as the time"),
+    }
+    filtered = keep.names([condition.column for condition in plan.conditions], "its filter")
+    fitted = plan.changed(
+        options=options,
+        column_codes=keep.entries(plan.column_codes, "its missing codes"),
+        labels=keep.entries(plan.labels, "its label"),
+        variables=variables or None,
+        conditions=tuple(c for c in plan.conditions if c.column in filtered),
+        design=design,
+    )
+    keep.tell()
+    return fitted
+
+
+def _for_cases(new: Results, lost: list[str]) -> Plan:
+    """Add the filters, the wide form and the skip rules one by one, each if the data take it."""
+    wanted = new.plan
+    plan = wanted.changed(conditions=(), design={"wide": False, "skip_rules": ()})
+    if wanted.variables:
+        usable = [
+            n for n in wanted.variables if not attempt(partial(new.table.analysed, [n])).error
+        ]
+        if unusable := [name for name in wanted.variables if name not in usable]:
+            lost.append(f"{listed(unusable)} can no longer be analysed.")
+        plan = plan.changed(variables=tuple(usable) or None)
+
+    def add(**change: Any) -> Plan:
+        error = attempt(lambda: _with(new, plan.changed(**change)).selection).error
+        lost.extend([str(error)] * bool(error))
+        return plan if error else plan.changed(**change)
+
+    for condition in wanted.conditions:
+        plan = add(conditions=(*plan.conditions, condition))
+    if wanted.design.wide:
+        plan = add(design={"wide": True})
+    selection = _selection(_with(new, plan))
+    columns = {*new.table.columns, *(selection.rows if selection else ())}
+    for rule in wanted.design.skip_rules:
+        if {rule.variable, rule.gate} <= columns:
+            plan = add(design={"skip_rules": (*plan.design.skip_rules, rule)})
+        else:
+            lost.append(f"The skip rule that {rule} names a column that the file lacks.")
+    return plan
+
+
+def _for_variables(new: Results, lost: list[str]) -> Plan:
+    """Drop the choices of later pages that name a column which the cases lack."""
+    plan, keep = new.plan, _Keeper({*new.selection.rows, *new.table.columns}, lost)
+    design, impact, shift = plan.design, plan.impact, plan.impact.sensitivity
+    model, dropout = "its part in the model", "its part in the drop-out analysis"
+    if shift and any(keep.name(name, "its shift") != name for name in (shift.variable, shift.by)):
+        shift = None
+    outcome = keep.name(impact.outcome, model)
+    fitted = plan.changed(
+        design={
+            "waves": design.waves and keep.names(design.waves, dropout),
+            "score": keep.name(design.score, dropout),
+            "by": keep.name(design.by, dropout),
+        },
+        tests={"covariates": keep.names(plan.tests.covariates, "its part as a covariate")},
+        known={"by": keep.name(plan.known.by, "its part as the grouping")},
+        impact={
+            "outcome": outcome,
+            "predictors": keep.names(impact.predictors, model),
+            "sensitivity": shift,
+        },
+    )
+    keep.tell()
+    return fitted
+
+
+def _with_trails(old: Results, new: Results, lost: list[str]) -> Plan:
+    """Carry eliminations over by what the groups lack, since their numbers may have changed."""
+    before, after = _selection(old), _selection(new)
+    numbers: dict[int, int | None] = {}
+    labels: Collection[str] = ()
+    if before and after:
+        now = {frozenset(lacks): n for n, lacks in after.patterns.table()["missing"].items()}
+        then = before.patterns.table_of(set().union(*old.plan.trail))["missing"]
+        numbers = {number: now.get(frozenset(lacks)) for number, lacks in then.items()}
+        labels = set(known.labels.cat.categories) if (known := new.known_groups()) else ()
+    trail: Any = tuple(tuple(map(numbers.get, step)) for step in old.plan.trail)
+    known_trail = old.plan.known.trail
+    if any(None in step for step in trail):
+        lost.append("The eliminations were undone: an eliminated pattern no longer occurs.")
+        trail = UNTOUCHED
+    if not set().union(*known_trail) <= set(labels):
+        lost.append("The eliminations of known groups were undone: one no longer occurs.")
+        known_trail = UNTOUCHED
+    return new.plan.changed(trail=trail, known={"trail": known_trail})
+
+
+class _Keeper:
+    """Keeps the choices that name existing columns, and notes the others column by column."""
+
+    def __init__(self, columns: Collection[str], lost: list[str]) -> None:
+        self._columns, self._lost = columns, lost
+        self._dropped: dict[str, list[str]] = {}
+
+    def names(self, names: Iterable[str], what: str) -> tuple[str, ...]:
+        return tuple(name for name in names if self.name(name, what))
+
+    def name(self, name: str | None, what: str) -> str | None:
+        if not name or name in self._columns:
+            return name
+        self._dropped.setdefault(name, []).append(what)
+        return None
+
+    def entries(self, entries: Mapping[str, T], what: str) -> dict[str, T]:
+        return {name: entries[name] for name in self.names(entries, what)}
+
+    def tell(self) -> None:
+        self._lost.extend(
+            f"The file has no column {name}, so {listed(dict.fromkeys(choices))} could not be kept."
+            for name, choices in self._dropped.items()
+        )

@@ -1,0 +1,184 @@
+"""Carrying out a plan on a file. Each result is computed when it is first needed, and once."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from mcar_core._attempt import Attempt, attempt
+from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.associations import Associations, missingness_associations
+from mcar_core.diagnosis.diagnose import Diagnosis, diagnosis_of
+from mcar_core.diagnosis.dropout.analysis import Dropout, dropout_analysis
+from mcar_core.diagnosis.dropout.choices import dropout_options
+from mcar_core.diagnosis.elimination import Step, next_step
+from mcar_core.diagnosis.false_alarms import FalseAlarms, false_alarms_of
+from mcar_core.diagnosis.known_groups import KnownGroupTests
+from mcar_core.diagnosis.optional_tests import FurtherResult, KimBentler, LittleVariant
+from mcar_core.diagnosis.overview import Overview, overview
+from mcar_core.diagnosis.settings import Settings
+from mcar_core.impact.analysis import Impact
+from mcar_core.plan import Plan
+from mcar_core.plan.memo import Memo
+from mcar_core.reading import Table
+from mcar_core.study.data import StudyData
+from mcar_core.study.selection import Selection
+from mcar_core.study.source import Source
+
+T = TypeVar("T")
+Excluded = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A file under a plan. `memo` may be that of an earlier plan for the same file.
+
+    `imputed` is the user's own completed data, for the Hawkins and non-parametric tests.
+    """
+
+    name: str
+    content: bytes
+    plan: Plan = field(default_factory=Plan)
+    imputed: Source | None = None
+    memo: Memo = field(default_factory=Memo)
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @property
+    def source(self) -> Source:
+        return self.memo.get("source", self.plan.reading_key, self._source, keep=2)
+
+    def _source(self) -> Source:
+        plan = self.plan
+        source = Source(self.name, self.content, plan.sheet, list(plan.codes), plan.options)
+        if not plan.column_codes:
+            return source
+        codes = {name: [*plan.codes] for name in (source.read().columns if plan.codes else ())}
+        for name, own in plan.column_codes.items():
+            codes[name] = [*plan.codes, *own]
+        return replace(source, missing_codes=codes)
+
+    @property
+    def table(self) -> Table:
+        """The file as it is read, with the user's labels."""
+        table = self.memo.get("table", self.plan.reading_key, lambda: self.source.read(), keep=2)
+        own = {
+            name: replace(table.columns[name], label=label or None)
+            for name, label in self.plan.labels.items()
+            if name in table.columns
+        }
+        return replace(table, columns=table.columns | own) if own else table
+
+    @property
+    def selection(self) -> Selection:
+        def select() -> Selection:
+            return Selection.of(self.table, plan.variables, plan.conditions, plan.design)
+
+        plan = self.plan
+        return self.of_data("selection", select)
+
+    def of_data(self, kind: str, compute: Callable[[], T], *key: Hashable, keep: int = 2) -> T:
+        """Compute something that no setting affects, unless it is known."""
+        return self.memo.get(kind, (self.plan.selection_key, key), compute, keep=keep)
+
+    def once(self, kind: str, compute: Callable[[], T], *key: Hashable) -> T:
+        """Compute something that depends on the settings too, unless it is known."""
+        # The shelf goes with its selection, since results keep their data alive.
+        shelf: Memo = self.of_data("results", Memo)
+        return shelf.get(kind, (self.settings, self.imputed, key), compute, keep=256)
+
+    def study(self) -> StudyData:
+        """Return the data, if there is anything in them for a test of MCAR to compare."""
+        self.selection.patterns.check_testable()
+        return self.selection.study
+
+    def overview(self) -> Overview:
+        selection = self.selection
+        return self.of_data(
+            "overview", lambda: overview(selection.shown, selection.patterns, selection.study.rules)
+        )
+
+    def associations(self) -> Associations:
+        return self.of_data(
+            "associations",
+            lambda: missingness_associations(self.selection.data, **self.selection.options),
+        )
+
+    def analysis(self, excluded: Excluded = ()) -> Analysis:
+        source, settings = self.imputed, replace(self.settings, exclude=excluded)
+        imputed = source and self.of_data(
+            "imputed", lambda: self.selection.own_imputations(source), source
+        )
+        tests: dict[str, Any] = self.once("tests", dict, excluded)
+        declined = self.plan.design.declined_skips
+        return Analysis(self.study(), settings, imputed, real_gaps=declined, results=tests)
+
+    def diagnosis(self, excluded: Excluded = ()) -> Diagnosis:
+        key = excluded, self.plan.design.declined_skips
+        return self.once("diagnosis", lambda: diagnosis_of(self.analysis(excluded)), key)
+
+    def step(self, excluded: Excluded) -> Step:
+        return self.once("step", lambda: next_step(self.analysis(excluded)), excluded)
+
+    def false_alarms(self, excluded: Excluded = ()) -> FalseAlarms | None:
+        """Return the check, if the plan asks for it."""
+        if (runs := self.plan.false_alarm_runs) is None:
+            return None
+        analysis = self.analysis(excluded)
+        return self.once("false alarms", lambda: false_alarms_of(analysis, runs), excluded, runs)
+
+    def in_use(self, excluded: Excluded) -> pd.DataFrame:
+        """Return every column of the cases outside the eliminated groups."""
+        return self.selection.everything[~self.selection.pattern_numbers.isin(excluded)]
+
+    def further(self, excluded: Excluded = ()) -> dict[str, Attempt[FurtherResult]]:
+        """Run the optional tests of the plan, on the columns that Little's test took."""
+
+        def run(test: KimBentler | LittleVariant) -> Attempt[FurtherResult]:
+            columns = list(map(str, self.diagnosis(excluded).columns))
+            return attempt(lambda: test.run(self.in_use(excluded), columns, self.settings))
+
+        return {
+            name: self.once("further", lambda: run(test), test, excluded)  # noqa: B023
+            for name, test in self.plan.tests.further().items()
+        }
+
+    def dropout_options(self) -> dict[str, Any] | None:
+        """Return the arguments of `dropout_analysis`; None if the data have no waves."""
+        selection = self.selection
+        design = replace(self.plan.design, unit=selection.unit or "", time=selection.time or "")
+        return self.of_data(
+            "waves", lambda: dropout_options(selection.long, selection.chosen, design), design
+        )
+
+    def dropout(self) -> Attempt[Dropout | None]:
+        """Describe drop-out. There is no result if the data have no waves."""
+
+        def describe() -> Dropout | None:
+            options = self.dropout_options()
+            return dropout_analysis(rows, alpha=self.settings.alpha, **options) if options else None
+
+        rows = self.selection.long
+        return self.once("dropout", lambda: attempt(describe), self.plan.design)
+
+    @property
+    def impact(self) -> Impact:
+        """The analysis of impact. Its imputations outlast a change of the model."""
+        study, s = self.selection.study, self.settings
+        kept = self.of_data(
+            "impact",
+            lambda: Impact(study, self.plan.impact, s.seed, s.alpha),
+            s.seed,
+            s.alpha,
+            keep=1,
+        )
+        return kept.with_choices(self.plan.impact)
+
+    def known_groups(self) -> KnownGroupTests | None:
+        """Return the tests between the groups that the plan names, if it names any."""
+        if self.plan.known.by not in self.selection.rows:
+            return None
+        return KnownGroupTests(self.selection, self.plan.known, self.settings, self.once)

@@ -1,0 +1,58 @@
+"""A file's content and how to read it, and conditions on its rows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from mcar_core._wording import listed
+from mcar_core.reading import ReadOptions, Table, read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file's content, and how to read it."""
+
+    name: str
+    content: bytes
+    sheet: str | None = None
+    missing_codes: Mapping[str, Sequence[float | str]] | Sequence[float | str] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+
+    def read(self) -> Table:
+        return read_table(
+            self.content,
+            name=self.name,
+            sheet=self.sheet,
+            missing_codes=self.missing_codes,
+            options=self.options,
+        )
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Keep the cases whose value in `column` is one of `levels`, or lies from `low` to `high`.
+
+    A case that lacks the value never meets the condition.
+    """
+
+    column: str
+    levels: tuple[str, ...] = ()
+    low: float | None = None
+    high: float | None = None
+
+    def met(self, data: pd.DataFrame) -> pd.Series:
+        values = data[self.column]
+        met = values.notna()
+        if self.levels:
+            met &= values.astype(str).isin(self.levels)
+        if self.low is not None:
+            met &= values >= self.low
+        if self.high is not None:
+            met &= values <= self.high
+        return met
+
+    def __str__(self) -> str:
+        limits = [(self.low, "at least"), (self.high, "at most")]
+        parts = [f"{words} {limit:.10g}" for limit, words in limits if limit is not None]
+        return f"{self.column} is {' or '.join(self.levels) or listed(parts) or 'observed'}"
