@@ -14,32 +14,37 @@ from mcar_core._wording import listed
 from mcar_core.errors import DataError
 from mcar_core.reading._cells import Caution, RawColumn, RawTable, among, quoted, spread
 from mcar_core.reading._options import ReadOptions
-from mcar_core.reading._table import Table, unknown_columns
-from mcar_core.reading.columns.identifiers import survey_metadata
+from mcar_core.reading._table import Column, Table, unknown_columns
+from mcar_core.reading.columns.cells import Cells, Context
 from mcar_core.reading.columns.missing import Codes, MissingCodes
 from mcar_core.reading.columns.notes import column_notes, totals_note
 from mcar_core.reading.columns.numbers import MARK_NAMES, guess_decimal, looks_like_number
-from mcar_core.reading.columns.reader import ColumnReader, Context
+from mcar_core.reading.columns.orders import share_scales
+from mcar_core.reading.columns.reader import ColumnReader
+from mcar_core.reading.platforms.bookkeeping import bookkeeping
+from mcar_core.reading.platforms.parts import one_part
 
 
-def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Table:
-    """Type every column, and gather the notes."""
+def assemble(
+    raw: RawTable, name: str, missing_codes: MissingCodes | None, sheet: str | None = None
+) -> Table:
+    """Take one part of a stacked table, type every column, and gather the notes."""
     if not raw.columns or not len(raw.rows):
         raise DataError("The file has no cases or no variables. Check that it is the right file.")
     names, name_notes = _distinct_names(raw.columns)
     codes = _codes_by_column(missing_codes, names, raw.options)
+    written = dict(zip(names, raw.columns, strict=True))
+    asked = {*raw.options.roles, *raw.options.orders}
+    added = {
+        k: why for k, why in bookkeeping(written, raw.options.tokens).items() if k not in asked
+    }
+    raw, written = one_part(raw, written, sheet, added)
     options, number_notes = _with_decimal(raw)
-    context = Context(options, raw.rows, survey_metadata(names), cache(lambda: _uses_na(raw)))
-    values, columns = {}, {}
-    for j, (key, column) in enumerate(zip(names, raw.columns, strict=True)):
-        report("Examining the columns", j / len(names))
-        reader = ColumnReader(key, column, codes[key], context, first=j == 0)
-        with np.errstate(over="ignore", invalid="ignore"):  # values near the largest float
-            values[key], columns[key] = reader.read()
-    data = pd.DataFrame(values, copy=False)
-    declared = {key: c.declared_missing for key, c in zip(names, raw.columns, strict=True)}
+    context = Context(options, raw.rows, added, cache(lambda: _uses_na(raw)))
+    data, columns = _typed(written, codes, context)
+    declared = {key: column.declared_missing for key, column in written.items()}
     notes = [*raw.notes, *name_notes, *number_notes, *_remarks(context)]
-    notes += column_notes(columns, declared) + totals_note(data, raw)
+    notes += column_notes(columns, declared, added) + totals_note(data, raw)
     return Table(
         data=data,
         notes=tuple(map(str, notes)),
@@ -52,6 +57,20 @@ def assemble(raw: RawTable, name: str, missing_codes: MissingCodes | None) -> Ta
         columns=columns,
         file_rows=raw.rows,
     )
+
+
+def _typed(
+    written: Mapping[str, RawColumn], codes: Mapping[str, Codes], context: Context
+) -> tuple[pd.DataFrame, dict[str, Column]]:
+    values, columns = {}, {}
+    for j, (key, column) in enumerate(written.items()):
+        report("Examining the columns", j / len(written))
+        with np.errstate(over="ignore", invalid="ignore"):  # values near the largest float
+            cells = Cells(key, column, codes[key], context)
+            values[key], columns[key] = ColumnReader(cells, first=j == 0).read()
+    declared = {key for key, column in written.items() if column.ordered or column.value_labels}
+    share_scales(values, columns, {*declared, *context.options.roles, *context.options.orders})
+    return pd.DataFrame(values, copy=False), columns
 
 
 def _distinct_names(columns: list[RawColumn]) -> tuple[list[str], list[str]]:

@@ -10,6 +10,7 @@ from mcar_core.reading._options import ReadOptions
 from mcar_core.reading._table import Table
 from mcar_core.reading.columns.missing import MissingCodes
 from mcar_core.reading.formats.loading import load
+from mcar_core.reading.platforms.parts import sheet_of
 
 
 def read_table(
@@ -34,7 +35,7 @@ def read_table(
         The file's name; by default the last part of the path.
     sheet
         The sheet of a workbook, or the data frame of an R workspace; by default the one that holds
-        the data.
+        the data. Also one part of a file that stacks several, as `Table.sheets` names them.
     missing_codes
         Numbers or text that mean "missing": a sequence for all columns, or a mapping from column
         names to sequences. -99 also matches "-99.0" and "-99,0".
@@ -69,8 +70,8 @@ def read_table(
         content = bytes(source)
     else:
         content, name = _content(Path(source)), name or Path(source).name
-    raw = load(content, name or "", sheet, options or ReadOptions())
-    return assemble(raw, name or "data", missing_codes)
+    raw = load(content, name or "", sheet_of(sheet), options or ReadOptions())
+    return assemble(raw, name or "data", missing_codes, sheet)
 
 
 def _content(path: Path) -> bytes:

@@ -78,7 +78,8 @@ class Table:
     name, format
         The file's name, and its format in words.
     sheets, sheet
-        The sheets of a workbook or the data frames of an R workspace, and the one that was read.
+        The sheets of a workbook, the data frames of an R workspace or the stacked parts of a
+        table, such as REDCap's repeating instruments; and the one that was read.
     options
         The options with the guesses filled in; reading with them gives the same data. `roles` and
         `orders` hold only what was asked for: the guessed ones are in `columns`.

@@ -44,7 +44,7 @@ def guess_unit(table: Table) -> str | None:
     for name in candidates:
         timed = _followed_over_time(table.data, name)
         declared = table.options.roles.get(name) == ID
-        is_id = table.columns[name].role == ID and "".join(words(name)) not in _GROUPS
+        is_id = table.columns[name].left_out == ID and "".join(words(name)) not in _GROUPS
         if timed or declared or (is_id and not _counts_within(table.data, name, candidates)):
             ids = table.data[name]
             ranks[name] = (declared, timed, is_id, _is_person(name), ids.count(), -ids.nunique())

@@ -33,12 +33,10 @@ def test_survey_metadata_can_be_chosen():
     assert "Duration (in seconds)" in app.widget("multiselect", "Variables to analyse").options
 
 
-def test_text_answers_are_analysed_once_their_order_is_accepted_and_it_can_be_changed():
+def test_text_answers_are_analysed_in_an_order_that_can_be_changed():
     words = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
     numbers = mcar_data(distribution="likert").dropna(how="all").reset_index(drop=True)
     app = App(numbers.map(lambda x: words[int(x) - 1], na_action="ignore"))
-    assert "No variables are chosen" in app.text
-    app.press("Analyse 4 columns in this order")
     pd.testing.assert_frame_equal(app.workspace.dataset.selection.numbers, numbers)
     app.set("multiselect", "from lowest to highest", words[::-1]).press("for all 4 columns")
     pd.testing.assert_frame_equal(app.workspace.dataset.selection.numbers, 6 - numbers)

@@ -1,5 +1,6 @@
 """Columns of answers, and numeric codes that stand for answers."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -10,20 +11,31 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mcar_core.reading._cells import number_text, tally
+from mcar_core.reading.columns.amounts import amount_order
 from mcar_core.reading.columns.missing import means_no_answer
-from mcar_core.reading.columns.scales import natural_key, scale_order
+from mcar_core.reading.columns.orders import plain_order
+from mcar_core.reading.columns.scales import natural_key, scale_order, sound_graded
 
 # Past this many distinct answers a column is free text, whose order and spelling do not matter.
 MOST_ANSWERS = 1000
 MOST_CATEGORIES = 20
+TOO_MANY = f"over {MOST_CATEGORIES} categories"
+_REMARKS = re.compile(r"(.*[\W_])?(notes?|comments?|remarks?|specify|feedback)[\W\d]*", re.I)
 
 
-def why_no_category(counts: np.ndarray, rows: int) -> str | None:
+def why_no_category(name: str, counts: np.ndarray, rows: int) -> str | None:
     """Given how often each answer occurs, say why the answers do not sort the cases into groups."""
     kinds, given = np.count_nonzero(counts), counts.sum()
-    if (counts == 1).sum() > 0.6 * given and (given >= 8 or given < rows / 2):
+    once = (counts == 1).sum()
+    unlike = once > 0.6 * given and (given >= 8 or given < rows / 2)
+    if unlike or (once > kinds / 3 and _REMARKS.fullmatch(name)):
         return "free text"
-    return f"over {MOST_CATEGORIES} categories" if kinds > MOST_CATEGORIES else None
+    return TOO_MANY if kinds > MOST_CATEGORIES else None
+
+
+def recur_as_answers(counts: Mapping[str, int]) -> bool:
+    """Say whether the words among a few numbers are answers too, rather than slips of the hand."""
+    return any(count >= 3 and re.search(r"[^\W\d]|[<>+]", word) for word, count in counts.items())
 
 
 def unify_spelling(text: pa.Array) -> tuple[pa.Array, dict[str, str]]:
@@ -57,18 +69,20 @@ def respelled_as(text: pa.Array, order: Sequence[str]) -> pa.Array:
     return renamed(text, {cell: spelling[_key(cell)] for cell in others if _key(cell) in spelling})
 
 
-def suggested_levels(text: pa.Array) -> list[str]:
+def suggested_levels(name: str, text: pa.Array) -> list[str]:
     """Order the answers by a familiar scale or else naturally, with "Don't know" last."""
     answers = [answer for answer in text.unique().to_pylist() if answer]
     if len(answers) > MOST_ANSWERS:
         return answers
-    return by_scale(sorted(answers, key=natural_key))
+    return by_scale(name, sorted(answers, key=natural_key))
 
 
-def by_scale(answers: Sequence[str]) -> list[str]:
-    """Move "Don't know" last, and reorder the other answers if they form a familiar scale."""
+def by_scale(name: str, answers: Sequence[str]) -> list[str]:
+    """Move "Don't know" last, and reorder the other answers if their order is plain."""
     proper = [answer for answer in answers if not means_no_answer(answer)]
-    return [*(scale_order(proper) or proper), *filter(means_no_answer, answers)]
+    few = proper if len(proper) <= MOST_CATEGORIES else []
+    order = [step for step in plain_order(name, few) if step in few] or scale_order(proper)
+    return [*(order or proper), *filter(means_no_answer, answers)]
 
 
 def categorical(text: pa.Array, levels: Sequence[str], *, ordered: bool) -> pd.Categorical:
@@ -104,7 +118,11 @@ def codes_are_unordered(
     wordings = [proper[code] for code in sorted(proper)]
     if all(label.lstrip("-+")[:1].isdigit() and not label[-1:].isalpha() for label in wordings):
         return False
-    return len(wordings) < 3 or scale_order(wordings) not in (wordings, wordings[::-1])
+    if len(wordings) < 3:
+        return True
+    if order := scale_order(wordings) or amount_order(wordings):
+        return order not in (wordings, wordings[::-1])
+    return not sound_graded(wordings)
 
 
 def _key(answer: str) -> str:

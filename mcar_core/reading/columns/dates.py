@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from mcar_core.reading._cells import matching, spread
+from mcar_core.reading._cells import among, matching, spread
 
 _MONTH = "(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-zA-Z]*"
 _TIME = r"(?:(?:T|,? +)[0-9]{1,2}:[0-9]{2}[0-9:.]* ?(?:[AaPp][Mm])? ?(?:Z|UTC|[-+][0-9:]{2,5})?)?"
@@ -46,6 +46,14 @@ def dates_from_day_numbers(values: np.ndarray) -> np.ndarray:
     """Convert a spreadsheet's count of days."""
     seconds = np.round(values * 86_400).astype("timedelta64[s]")
     return np.datetime64("1899-12-30", "us") + seconds
+
+
+def day_number_cells(text: pa.Array, number: float) -> np.ndarray:
+    """Flag the cells that hold the date for which a spreadsheet stores `number`."""
+    if not abs(number) < 600_000 or number != round(number):
+        return np.zeros(len(text), bool)
+    day = np.datetime64("1899-12-30") + int(number) + (0 < number < 60)  # 1900 had no leap day
+    return among(text, [str(day), f"{day} 00:00:00"])
 
 
 def guess_day_first(text: pa.Array) -> tuple[bool | None, bool]:

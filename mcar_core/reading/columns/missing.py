@@ -22,9 +22,16 @@ _NUMERIC_CODE = re.compile(r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?|inf
 _NO_ANSWER = re.compile(
     r"\b(refus\w*|declin\w*|missing|skipped|unknown|don.?t know|do not know|no (answer|response)"
     r"|not (applicable|asked|answered|ascertained)|inapplicable|prefer not|keine angabe"
-    r"|wei(ß|ss) nicht|ne sait pas|no sabe)\b|^(dk|n/?a|iap)$",
+    r"|rather not|not (known|stated|recorded|reported)|wei(ß|ss) nicht|ne sait pas|no sabe)\b"
+    r"|^(dk|n/?a|iap|unk|nask|asku|navu?|msk)$",
     re.I,
 )
+_FILLERS = re.compile(
+    r"\b(i|would|to|say|state|answer|disclose|respond|or|not sure)\b|[\W\d]", re.I
+)
+# REDCap's other codes, from HL7. Among words they may be a country or a job.
+_SHORT_WORDS = {"NI", "INV", "NP", "QS", "QI", "TRC", "UNC", "DER", "PINF", "NINF", "OTH"}
+_NINES = re.compile(r"-?9{2,}|-(9|88+|77+)")
 
 
 @dataclass(frozen=True)
@@ -90,6 +97,24 @@ def means_no_answer(label: str) -> bool:
     return len(label) < 60 and bool(_NO_ANSWER.search(label))
 
 
+def suspected_words(counts: Mapping[str, int]) -> dict[float | str, int]:
+    """Pick the answers that say only that there is no answer.
+
+    >>> suspected_words({"Unknown bird": 4, "Hawk": 9, "Don't know": 2, "-99": 1})
+    {"Don't know": 2, '-99': 1}
+    """
+    found = {
+        answer
+        for answer in counts
+        if _NINES.fullmatch(answer)
+        or (means_no_answer(answer) and not _FILLERS.sub("", _NO_ANSWER.sub("", answer)))
+    }
+    words = {answer for answer in counts.keys() - found if any(map(str.isalpha, answer))}
+    if {word.casefold() for word in words - _SHORT_WORDS} <= {"yes", "no"}:
+        found |= words & _SHORT_WORDS
+    return {answer: count for answer, count in counts.items() if answer in found}
+
+
 def suspected_numbers(values: np.ndarray, labels: Mapping[float, str]) -> dict[float | str, int]:
     """Count the customary codes that lie apart from the other values, or are labelled as codes.
 
@@ -112,9 +137,11 @@ def _long_codes(candidates: np.ndarray, rest: np.ndarray) -> set[float]:
     positive = rest[rest >= 0]
     low, high = float(rest.min()), float(rest.max())
     found = set()
+    steps = np.diff(np.unique(rest if len(candidates) else rest[:0]))
+    step = float(np.min(steps)) if len(steps) else 0
     for code, count in zip(*np.unique(candidates, return_counts=True), strict=True):
         gap = max(low - code, code - high)
-        apart = gap > max((high - low) * (0.5 if count == 1 else 0.1), 2)
+        apart = gap > max((high - low) * (0.5 if count == 1 else 0.1), 2, min(2 * step, 10))
         only_negative = code < 0 and len(positive) == len(rest)
         if apart or only_negative or _is_spike(code, count, rest):
             found.add(float(code))
@@ -125,6 +152,8 @@ def _is_spike(code: float, count: int, rest: np.ndarray) -> bool:
     """Say whether a run of nines inside the range is far more common than any value near it."""
     if count < 3 or set(number_text(abs(code))) != {"9"}:
         return False
+    if code == 99 and (rest >= 90).sum() >= count / 2 and rest.max() <= 100:
+        return False  # the ceiling of a percentage
     near = rest[np.abs(rest - code) < abs(code) / 2]
     return bool(count >= 4 * np.unique(near, return_counts=True)[1].max(initial=0))
 
@@ -135,11 +164,20 @@ def _short_codes(values: np.ndarray) -> set[float]:
     if len(negative) and len(rest) >= 10 and np.isin(negative, np.arange(-9.0, 0)).all():
         # A scale that runs through zero, such as -3 to 3, has no gap there and is balanced.
         balanced = negative.max() == -1 and rest.min() <= 1 and rest.max() <= -3 * negative.min()
-        if not balanced and len(np.unique(negative)) <= 3:
+        lone_slip = len(negative) == 1 and -7 < negative[0] < -1
+        if not balanced and not lone_slip and len(np.unique(negative)) <= 3:
             found |= set(negative.tolist())
     if len(rest) and rest.max() in _SHORT_CODES and (rest == np.round(rest)).all():
-        seen = np.unique(rest)
-        gaps = np.flatnonzero(np.diff(seen) > 1)
-        if len(gaps) == 1 and gaps[0] > 0 and seen[gaps[0] + 1] in _SHORT_CODES:
-            found |= set(seen[gaps[0] + 1 :].tolist())
+        found |= _past_the_scale(*np.unique(rest, return_counts=True))
     return found
+
+
+def _past_the_scale(seen: np.ndarray, counts: np.ndarray) -> set[float]:
+    """Return 7, 8 and 9 if they follow an unbroken run, and are not the thin tail of a count."""
+    gaps = np.flatnonzero(np.diff(seen) > 1)
+    if not len(gaps) or (top := gaps[0]) == 0 or seen[top + 1] not in _SHORT_CODES:
+        return set()
+    tail = seen[0] == 0 and seen[top + 1] - seen[top] == 2 and counts[top] < 0.05 * counts.sum()
+    return (
+        set() if tail and counts[top + 1 :].max() <= counts[top] else set(seen[top + 1 :].tolist())
+    )

@@ -1,23 +1,28 @@
 """Sentences about what the columns hold."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 import pandas as pd
 
 from mcar_core._wording import counted, listed
 from mcar_core.reading._cells import Caution, RawTable, quoted
+from mcar_core.reading._options import ORDERED
 from mcar_core.reading._table import Column, stray_sentence
+from mcar_core.reading.columns.orders import shown_order
 
 _MOST_COLUMNS = 10
 
 
 def column_notes(
-    columns: Mapping[str, Column], declared: Mapping[str, dict[str, int]]
+    columns: Mapping[str, Column], declared: Mapping[str, dict[str, int]], unused: Container[str]
 ) -> list[str]:
-    """Say what was read as missing, what may be missing, and what does not fit its column."""
-    notes: list[str] = []
+    """Say what was read as missing, what may be missing, and what does not fit its column.
+
+    Nothing is asked of the user about the `unused` columns.
+    """
+    notes = _orders({name: c for name, c in columns.items() if name not in unused})
     tokens: Counter[str] = Counter()
     for name, column in columns.items():
         tokens.update(Counter(column.missing) - Counter(declared[name]))
@@ -29,18 +34,33 @@ def column_notes(
         notes.append(f"Read as missing: {listed(parts, most=20)}.")
     if own := _by_column(declared):
         notes.append(f"The file's own missing codes were read as missing: {own}.")
-    if suspects := _by_column({name: c.suspected_codes for name, c in columns.items()}):
+    if suspects := _by_column(
+        {name: c.suspected_codes for name, c in columns.items() if not c.stray_values}
+    ):
         notes.append(
             Caution(
                 f"These look like missing-value codes, but were kept as values: {suspects}. If "
                 "they mean missing, list them among the missing codes."
             )
         )
-    faulty = [name for name, column in columns.items() if column.stray_values]
+    faulty = [
+        name for name, column in columns.items() if column.stray_values and name not in unused
+    ]
     notes += [Caution(stray_sentence(name, columns[name])) for name in faulty[:_MOST_COLUMNS]]
     if others := faulty[_MOST_COLUMNS:]:
         notes.append(Caution(f"There are also values that do not fit in {listed(others)}."))
     return notes
+
+
+def _orders(columns: Mapping[str, Column]) -> list[str]:
+    by_order: dict[tuple[str, ...], list[str]] = {}
+    for name, column in columns.items():
+        if column.role == ORDERED:
+            by_order.setdefault(column.levels, []).append(name)
+    return [
+        f"The answers of {listed(names)} count as 1, 2, … in the order {shown_order(levels)}."
+        for levels, names in by_order.items()
+    ]
 
 
 def totals_note(data: pd.DataFrame, raw: RawTable) -> list[str]:

@@ -17,35 +17,92 @@ _BIPOLAR = (
     ("worse", "better"),
     ("false|untrue", "true"),
     ("inaccurate", "accurate"),
+    ("low", "high"),
+    ("bad|poor", "good"),
+    ("decrease|decreased|less|lower", "increase|increased|more|higher"),
+    ("worsened", "improved"),
+    ("disapprove", "approve"),
+    ("dislike", "like"),
+    ("ineffective", "effective"),
+    ("unsafe", "safe"),
+    ("unhelpful", "helpful"),
+    ("unclear", "clear"),
+    ("unacceptable", "acceptable"),
+    ("uncharacteristic", "characteristic"),
+    ("liberal", "conservative"),
 )
 _DEGREES = (
-    "slightly|a little|mildly",
-    "somewhat|moderately|fairly|rather|tend to",
+    "slightly|a little|mildly|a bit|minimally",
+    "somewhat|moderately|fairly|rather|tend to|partly|partially",
     "",
     "mostly|quite",
-    "strongly|very|much",
-    "extremely|completely|totally|definitely|very strongly",
+    "strongly|very|much|a lot|highly",
+    "extremely|completely|totally|definitely|very strongly|very much|fully|entirely",
 )
-_MIDDLE = "neutral|undecided|neither|unsure|not sure|about the same|same|no change"
+_MIDDLE = (
+    "neutral|undecided|neither|unsure|not sure|uncertain|about the same|same|no change|unchanged"
+    "|stayed the same|average|moderate|medium"
+)
 _UNIPOLAR = (
     "never,almost never|very rarely,rarely|seldom,occasionally,sometimes,about half the time,"
-    "fairly often,often|frequently,very often|very frequently,usually|most of the time,"
-    "almost always,always|all of the time",
-    "none of the time,a little of the time,some of the time,most of the time,all of the time",
+    "fairly often,often|frequently,very often|very frequently,"
+    "usually|most of the time|most of time|mostly,almost always,always|all of the time",
+    "none of the time,a little of the time,some of the time,a good bit of the time,"
+    "most of the time,all of the time",
     "not at all,several days,more than half the days,nearly every day",
-    "not at all|none at all,very little,a little|slightly|a little bit,somewhat,"
-    "moderately|a moderate amount,quite a bit,very|a lot,very much|a great deal,extremely",
-    "never,yearly,less than monthly,monthly,weekly,daily",
+    "not at all|none at all|none|very slightly or not at all,very little|very slightly,not much,"
+    "a little|slightly|a little bit|little|mildly,somewhat|some,moderately|a moderate amount,"
+    "quite a bit|quite a lot,much,very|a lot,very much|a great deal,extremely|severely,completely",
+    "never,less than once a year,yearly|once a year|annually,a few times a year"
+    "|several times a year,less than monthly|less than once a month,monthly|once a month,"
+    "a few times a month|several times a month,less than once a week,weekly|once a week"
+    "|every week,a few times a week|several times a week,most days|almost every day|almost daily,"
+    "daily|every day|once a day|daily or almost daily,several times a day",
+    "very small,small,medium,large|big,very large",
+    "underweight,normal|normal weight|healthy weight,overweight,obese",
     "terrible,very poor|very bad,poor|bad,below average,fair|average|acceptable,above average,"
     "good,very good,excellent",
-    "none,minimal|very mild,mild,moderate,moderately severe,severe,very severe|extreme",
+    "none|absent|no|normal,minimal|very mild,mild|slight,moderate,"
+    "moderately severe,severe,very severe|extreme",
     "none,very low,low,medium|moderate|middle|average,high,very high",
     "definitely not,probably not,might or might not|possibly,probably|probably yes,"
     "definitely|definitely yes",
     "no,maybe,yes",
+    "not true,somewhat true|sometimes true,certainly true|very true|often true",
+    # German, French, Spanish, Portuguese, Italian and Dutch
+    *(
+        f"{verb} überhaupt nicht zu|{verb} gar nicht zu,{verb} nicht zu,{verb} eher nicht zu,"
+        f"teils teils|weder noch|neutral,{verb} eher zu,{verb} zu,"
+        f"{verb} voll zu|{verb} voll und ganz zu|{verb} völlig zu"
+        for verb in ("stimme", "trifft")
+    ),
+    "nie,sehr selten,selten,manchmal|gelegentlich,oft|häufig,sehr oft|sehr häufig,immer",
+    "pas du tout d accord,pas d accord,plutôt pas d accord,neutre|neither,plutôt d accord,"
+    "d accord,tout à fait d accord",
+    "jamais,rarement,parfois,souvent,très souvent,toujours",
+    "totalmente en desacuerdo,muy en desacuerdo,en desacuerdo,neutral|neither,de acuerdo,"
+    "muy de acuerdo,totalmente de acuerdo",
+    "nunca,casi nunca|quase nunca,rara vez|raramente,a veces|às vezes,a menudo|frecuentemente"
+    "|frequentemente,casi siempre|quase sempre,siempre|sempre",
+    "discordo totalmente,discordo,discordo parcialmente,neutro|indiferente|neither,"
+    "concordo parcialmente,concordo,concordo totalmente",
+    "mai,raramente,a volte|qualche volta,spesso,sempre",
+    "helemaal oneens|helemaal mee oneens,oneens|mee oneens,neutraal,eens|mee eens,"
+    "helemaal eens|helemaal mee eens",
+    "nooit,zelden,soms,vaak,altijd",
 )
-_INTENSITY = ("not at all|not", "not very|not so", "slightly", "somewhat", "moderately|fairly")
-_INTENSITY_HIGH = ("", "quite", "very", "extremely")
+_INTENSITY = (
+    *("not at all|not", "not very|not so|not too", "slightly|a little", "somewhat"),
+    *("moderately|fairly|pretty", "", "quite", "very", "extremely|completely"),
+)
+_GRADES = [letter + sign for letter in "FEDCBA" for sign in ("-", "", "+")]
+_GRADED = re.compile(
+    r"\b(very|slight(ly)?|somewhat|strong(ly)?|moderate(ly)?|extreme(ly)?|fairly|quite|mild(ly)?"
+    r"|severe(ly)?|completely|totally|definitely|probably|mostly|hardly|at all|little|a lot|much"
+    r"|(dis)?agree|neither|neutral|never|rarely|seldom|sometimes|occasionally|often|usually|always"
+    r"|of the time|(less|more) than|sehr|eher|nie|selten|oft|immer|gar nicht|überhaupt|très|plutôt"
+    r"|du tout|tout à fait|muy|bastante|poco|nada|totalmente|muito|molto|helemaal|zeer)\b"
+)
 
 
 def _ranks(steps: Iterable[str]) -> dict[str, int]:
@@ -81,12 +138,38 @@ def scale_order(answers: Sequence[str]) -> list[str] | None:
     """
     if not 1 < len(answers) <= 15:
         return None
-    keys = {answer: _wording(answer) for answer in answers}
-    quality = min(keys.values(), key=len).rpartition(" ")[2]
-    for scale in (*_SCALES, _ranks(_graded(_INTENSITY + _INTENSITY_HIGH, quality))):
-        if all(key in scale for key in keys.values()):
-            return sorted(answers, key=lambda answer: scale[keys[answer]])
+    if set(answers) <= set(_GRADES):
+        return sorted(answers, key=_GRADES.index) if _are_grades(answers) else None
+    wordings = [_wording(answer) for answer in answers]
+    quality = min(wordings, key=len).rpartition(" ")[2]
+    for keys in (wordings, _without_shared_ending(wordings)):
+        for scale in (*_SCALES, _ranks(_graded(_INTENSITY, quality))):
+            by_rank = {
+                scale.get(key, -1): answer for key, answer in zip(keys, answers, strict=True)
+            }
+            if -1 not in by_rank and len(by_rank) == len(answers):
+                return [by_rank[rank] for rank in sorted(by_rank)]
     return None
+
+
+def sound_graded(labels: Sequence[str]) -> bool:
+    """Say whether labels whose order is given by their numbers read like the steps of a scale."""
+    graded = sum(bool(_GRADED.search(label.casefold())) for label in labels)
+    return bool(scale_order(labels)) or graded >= max(2, len(labels) / 2)
+
+
+def _are_grades(answers: Sequence[str]) -> bool:
+    """Plain letters may be groups, and A+, A-, B+ and B- blood types."""
+    signed = [answer for answer in answers if answer[1:]]
+    return 0 < len(signed) < len(answers)
+
+
+def _without_shared_ending(wordings: list[str]) -> list[str]:
+    """Turn "low risk" and "high risk" into "low" and "high"."""
+    parts = [wording.split() for wording in wordings]
+    while all(len(words) > 1 and words[-1] == parts[0][-1] for words in parts):
+        parts = [words[:-1] for words in parts]
+    return [" ".join(words) for words in parts]
 
 
 def natural_key(answer: str) -> list[float | str]:
@@ -97,4 +180,4 @@ def natural_key(answer: str) -> list[float | str]:
 
 def _wording(answer: str) -> str:
     words = " ".join(re.findall(r"[^\W\d_]+", answer.casefold()))
-    return "neither" if words.startswith("neither") else words
+    return "neither" if words.startswith(("neither", "ni ", "nem ")) else words

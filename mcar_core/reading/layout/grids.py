@@ -18,7 +18,7 @@ from mcar_core.reading._cells import (
     rows_text,
 )
 from mcar_core.reading._options import ReadOptions
-from mcar_core.reading.layout.rows import Header, Layout, is_import_row
+from mcar_core.reading.layout.rows import SUBHEADINGS, Header, Layout, is_import_row
 
 
 def table_from_grid(grid: Grid, format: str, options: ReadOptions) -> RawTable:
@@ -111,7 +111,7 @@ def _names_and_labels(grid: Grid, header: Header) -> tuple[list[str], list[str |
     for over, *cells in zip(above, *rows, strict=True):
         name, *others = [cell for cell in cells if cell] or [over]
         names.append(name)
-        labels.append(next((other for other in others if other != name), None))
+        labels.append(next((other for other in others if other not in (name, *SUBHEADINGS)), None))
     return names, labels
 
 

@@ -15,6 +15,8 @@ from mcar_core.reading.columns.numbers import looks_like_number
 
 Row = tuple[str, ...]
 
+SUBHEADINGS = ("Response", "Open-Ended Response")
+
 _TOP_ROWS = 100
 _BOTTOM_ROWS = 30
 _SPREAD_ROWS = 60
@@ -201,7 +203,16 @@ class Layout:
         return fresh and len(words) >= max(len(self._numeric) / 4, 2)
 
     def _is_survey_subheader(self, i: int) -> bool:
-        return not self._row(i)[0] and bool({"Response", "Open-Ended Response"} & {*self._row(i)})
+        """Recognise SurveyMonkey's second row: "Response", or the items of a grid."""
+        row = self._row(i)
+        if self._values(i) or i != self._top[min(1, len(self._top) - 1)]:
+            return False
+        once = [j for j, cell in enumerate(row) if cell and self._counts[j][cell] == 1]
+        if any(row[j] in SUBHEADINGS for j in once):
+            return True
+        names = self._row(self._top[0])
+        unnamed = [j for j, name in enumerate(names) if j and not name and row[j]]
+        return "Collector ID" in names and not row[0] and bool(unnamed)
 
     def _is_summary(self, rows: list[int]) -> bool:
         i = rows[-1]

@@ -181,14 +181,14 @@ def test_day_first_can_be_set():
 ANSWERS = ["Agree", "Strongly disagree", "", "agree", "Neutral", "Agree"]
 
 
-def test_answers_are_not_numbers_until_given_a_role():
-    table = read(ANSWERS)
+def test_a_scale_counts_as_numbers_unless_made_a_category():
+    table = read(ANSWERS, roles={"x": "category"})
     assert table.columns["x"].levels == ("Strongly disagree", "Neutral", "Agree")
     assert not table.data["x"].cat.ordered
     with pytest.raises(DataError, match="give their answers an order") as raised:
         table.variables(["x", "other"])
     assert raised.value.columns == ("x",)
-    ordered = read(ANSWERS, roles={"x": "ordered category"})
+    ordered = read(ANSWERS)
     np.testing.assert_array_equal(ordered.variables()["x"], [3, 1, NAN, 3, 2, 3])
     assert any("Strongly disagree < Neutral < Agree" in note for note in ordered.notes)
 

@@ -1,0 +1,1 @@
+"""What survey platforms and statistical packages add to the answers in a file."""
