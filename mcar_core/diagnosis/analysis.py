@@ -95,18 +95,4 @@ class Analysis:
                 f"With {counted(shuffles, 'shuffle')}, the permutation test can never give a "
                 f"p-value below {s.alpha:g}. Use at least {int(5 / s.alpha):,} shuffles."
             )
-        cases = self.published._cases(self.published.columns, merge=False)
-        test = permutation_of(cases, s.min_group_size, (), shuffles, s.seed)
-        for table in (test.groups, test.variables):
-            names = cases.patterns.names
-            table["on"] = [
-                tuple(n for n in names if str(n) in d.partition(" on ")[2].split(" and "))
-                or tuple(n for n in names if n not in lacks)[:1]
-                for d, lacks in zip(
-                    table["detail"], table.get("missing", [[i] for i in table.index]), strict=True
-                )
-            ]
-            table["shape"] = (
-                table["detail"].str.startswith("differently distributed") if len(table) else False
-            )
-        return test
+        return permutation_of(self.study, s.min_group_size, s.exclude, shuffles, s.seed)

@@ -12,14 +12,14 @@ from mcar_core._attempt import attempt
 from mcar_core._checks import check_count
 from mcar_core._rates import rate_text, rejection_rate
 from mcar_core._result import Result
-from mcar_core._types import Array, Data, Seed
+from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, percent
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.published import PublishedTests
 from mcar_core.diagnosis.set_aside import Columns, affordable
 from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.errors import DataError
-from mcar_core.methods.mcar.permutation.scores import complete, match_margins, scored
+from mcar_core.methods.mcar.permutation.donors import filled
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.study.cases import Cases
 from mcar_core.study.data import StudyData
@@ -156,17 +156,12 @@ def _trials(analysis: Analysis, runs: int) -> Iterator[PublishedTests]:
     has_numbers = np.any(~patterns.missing[:, taken], axis=1)
     cells = np.ix_(patterns.select(has_numbers).rows, np.array(taken))
     missing = np.isnan(study.values[cells])
-    completed = _completed(study.values[cells], rng)
+    completed = filled(Cases.of(study.values[cells]), rng)
     for run in range(runs):
         _progress.report(_TASK, run / runs)
         values = study.values.copy()
         values[cells] = np.where(missing, np.nan, rng.permutation(completed))
         yield PublishedTests(replace(study, values=values), replace(settings, seed=as_seed(rng)))
-
-
-def _completed(values: Array, rng: np.random.Generator) -> Array:
-    cases = Cases.of(values)
-    return match_margins(complete(scored(cases), rng), cases.values, cases.patterns.cells)
 
 
 def _run(

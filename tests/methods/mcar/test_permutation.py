@@ -55,7 +55,7 @@ def mirror(values):
         (lambda values: values + np.array([0, 0, -1.5, 0]), "means", "lower on y3"),
         (lambda values: values * 2, "spread", "more spread out"),
         (lambda values: values / 2, "spread", "less spread out"),
-        (mirror, "correlations", "differently correlated"),
+        (mirror, "correlations", "more positively related on y2 and y3"),
     ],
 )
 def test_says_which_pattern_and_variable_differ_and_how(spoil, aspect, detail):
@@ -83,7 +83,8 @@ def test_patterns_without_a_superset_are_compared_on_shared_variables():
     data[missing_patterns(data).numbers == 2] *= 2
     groups = permutation_test(data, rng=1).groups
     assert groups["pvalue"].notna().all()
-    assert (groups["score"].idxmax(), groups.at[2, "detail"]) == (2, "more spread out")
+    assert groups["score"].idxmax() == 2
+    assert groups.at[2, "detail"].startswith("more spread out")
 
 
 def test_large_data_use_every_case_but_shuffle_a_sample():
@@ -105,5 +106,6 @@ def test_patterns_with_nothing_in_common_are_refused():
 
 def test_calibration_is_exact_for_exchangeable_rows():
     statistics = np.random.default_rng(0).chisquare(3, (40, 4))
-    found = [Calibration(np.roll(statistics, shift, axis=0)).pvalue for shift in range(40)]
+    rolled = (np.roll(statistics, shift, axis=0).T for shift in range(40))
+    found = [Calibration(dict(zip("abcd", rows, strict=True))).pvalue for rows in rolled]
     assert sorted(found) == pytest.approx(np.arange(1, 41) / 40)

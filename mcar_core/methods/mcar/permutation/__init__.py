@@ -1,7 +1,7 @@
 """A permutation test of MCAR that compares cases on their observed values alone."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,21 @@ from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, p_equals
 from mcar_core.errors import DataError
-from mcar_core.estimation import em
+from mcar_core.estimation.em import never_together_caveats
 from mcar_core.methods.mcar.permutation import tables
 from mcar_core.methods.mcar.permutation.calibration import Calibration
-from mcar_core.methods.mcar.permutation.scores import scored
-from mcar_core.methods.mcar.permutation.shuffling import MOST_GROUPS, Shuffler, summarise_patterns
-from mcar_core.study.cases import MIN_GROUP_SIZE, Cases
+from mcar_core.methods.mcar.permutation.evidence import Evidence
+from mcar_core.methods.mcar.permutation.findings import Findings
+from mcar_core.methods.mcar.permutation.flipping import flipped
+from mcar_core.methods.mcar.permutation.scores import Scores
+from mcar_core.methods.mcar.permutation.shuffling import shuffled
+from mcar_core.methods.mcar.permutation.splits import MOST_GROUPS, Splits
+from mcar_core.methods.parts.unit_sums import MIN_UNITS
+from mcar_core.study.cases import MIN_GROUP_SIZE
+from mcar_core.study.data import StudyData
+from mcar_core.study.skip_rules import NotApplicable
 
 SHUFFLES = 999
-_LARGEST_BY_VARIABLE, _LARGEST_BY_PATTERN = 0, 2  # columns of the statistics
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -30,14 +36,18 @@ class PermutationResult(Result):
     ----------
     groups
         The pattern table, with each pattern's `pvalue`; what it most `differs_in` ("means",
-        "spread" or "correlations"), in `detail`; the size of that difference in standard
-        deviations (`effect`); and a `score` that orders patterns with equal p-values. Where the
-        p-value is large, the difference described is noise. Complete cases are the reference,
-        and have no p-value.
+        "spread", "correlations" or a category's "shares"), in `detail`; the size of that difference
+        in standard deviations (`effect`); a `score` that orders patterns with equal p-values; the
+        names of the one or two variables `on` which it shows best; and whether it is one of
+        `shape`, rather than a plain shift or spread. Where the p-value is large, the difference
+        described is noise. Complete cases are the reference, and have no p-value.
     variables
         The same for each incomplete variable: the `n` cases that lack it against the rest.
     links
-        Incomplete variables x all variables: the p-value for a difference in mean, spread or shape.
+        Incomplete variables x all variables: the p-value for a difference in mean, spread, shape
+        or shares.
+    units
+        The number of people or schools, if the test allowed for them.
     """
 
     pvalue: float
@@ -45,10 +55,12 @@ class PermutationResult(Result):
     variables: pd.DataFrame
     links: pd.DataFrame
     shuffles: int
+    units: int | None = None
 
     def _summary(self) -> list[str]:
+        units = f" in {counted(self.units, 'unit')}" if self.units else ""
         return [
-            f"Permutation test on {counted(self.n, 'case')}, with "
+            f"Permutation test on {counted(self.n, 'case')}{units}, with "
             f"{counted(self.shuffles, 'shuffle')}: {p_equals(self.pvalue)}"
         ]
 
@@ -60,13 +72,17 @@ def permutation_test(
     exclude: Iterable[int] = (),
     shuffles: int = SHUFFLES,
     rng: Seed = None,
+    cluster: Hashable | None = None,
+    time: Hashable | None = None,
+    not_applicable: NotApplicable | None = None,
 ) -> PermutationResult:
     """Test MCAR without assuming a distribution.
 
     Under MCAR, who lacks what says nothing about the values. Each pattern is compared with the
     cases that observe the same variables, and the cases that lack each variable with those that
-    have it, in means, spread and correlations of normal scores. The p-value comes from shuffling
-    completed rows under the unchanged mask. Cases must be independent.
+    have it, in means, spread and correlations of normal scores, and in categories' shares. The
+    p-value comes from shuffling completed rows under the unchanged mask or, with a `cluster`, from
+    flipping the signs of whole units.
 
     The test is this project's own construction from standard parts. It is approximate and has not
     been peer-reviewed; docs/permutation-test.md has its measured level and power.
@@ -79,6 +95,13 @@ def permutation_test(
         Numbers of patterns to leave out altogether.
     shuffles
         The smallest possible p-value is 1 / (shuffles + 1).
+    cluster
+        The column whose equal values mark one person or school. Without it, the rows must be
+        independent.
+    time
+        With a `cluster`, the column of waves, within which rows are compared; False for none.
+    not_applicable
+        Skip rules, as {"cigarettes": {"smoker": ["no"]}}. A skipped cell is no gap.
 
     Examples
     --------
@@ -90,54 +113,51 @@ def permutation_test(
     2         (y1,)     spread
     3         (y3,)     spread
     """
-    cases = Cases.to_test(data)
-    em.check_not_collinear(cases)
-    return permutation_of(cases, min_group_size, tuple(exclude), shuffles, rng)
+    study = StudyData.to_test(data, cluster=cluster, time=time, not_applicable=not_applicable)
+    result = permutation_of(study, min_group_size, tuple(exclude), shuffles, rng)
+    left_out = tuple(f"Left out {name}: {reason}." for name, reason in study.left_out.items())
+    return replace(result, caveats=left_out + study.notes + result.caveats)
 
 
 def permutation_of(
-    cases: Cases, min_group_size: int, exclude: tuple[int, ...], shuffles: int, rng: Seed
+    study: StudyData, min_group_size: int, exclude: tuple[int, ...], shuffles: int, rng: Seed
 ) -> PermutationResult:
     """Run the permutation test on checked data."""
     check_count("min_group_size", min_group_size, least=2)
     check_count("shuffles", shuffles)
-    scores, generator = scored(cases.without(exclude)), np.random.default_rng(rng)
-    shuffler = Shuffler.of(scores, min_group_size, generator)
-    splits, contrasts = shuffler.observe_variables()
-    if not splits.precision.any():
-        raise DataError(
-            "The patterns have no observed variable in common, so they cannot be compared. "
-            "Add a variable that several patterns observe."
-        )
-    findings = shuffler.observe_patterns(generator)
-    pattern_scores = np.array([finding.score for finding in findings])
-    observed = np.hstack(
-        [splits.features.summaries(contrasts[None]), summarise_patterns(pattern_scores[None])]
-    )
-    calibration = Calibration(np.vstack([observed, shuffler.shuffle(shuffles, generator)]))
-    by_variable = calibration.adjusted(_LARGEST_BY_VARIABLE, splits.features.scores(contrasts))
-    by_pattern = (
-        calibration.adjusted(_LARGEST_BY_PATTERN, pattern_scores) if findings else np.empty(0)
-    )
-    return PermutationResult(
-        pvalue=calibration.pvalue,
-        groups=tables.group_table(scores, min_group_size, findings, by_pattern),
-        variables=tables.variable_table(scores, splits, contrasts, by_variable),
-        links=tables.link_table(scores, splits, by_variable),
-        shuffles=shuffles,
-        n=scores.n,
-        caveats=cases.patterns.left_out_caveats(1, exclude) + _caveats(shuffler, min_group_size),
-    )
-
-
-def _caveats(shuffler: Shuffler, min_group_size: int) -> tuple[str, ...]:
-    patterns = shuffler.scores.patterns
-    caveats = em.never_together_caveats(patterns)
-    if shuffler.sample.n < patterns.n:
-        caveats += (
-            f"The permutation test's statistics use all {patterns.n:,} cases; the shuffles that "
-            f"calibrate them ran on a sample of {shuffler.sample.n:,}.",
-        )
-    if (patterns.sizes >= min_group_size).sum() > MOST_GROUPS:
+    kept = study.without(exclude)
+    scores = Scores.of(kept)
+    splits = Splits.of(kept.patterns, scores.blocks, min_group_size)
+    evidence = _evidence(kept, scores, splits, shuffles, np.random.default_rng(rng))
+    findings = Findings(evidence, Calibration(evidence.statistics), kept.patterns)
+    groups, variables = tables.finding_tables(findings, scores.levels, min_group_size)
+    caveats = study.patterns.left_out_caveats(1, exclude) + never_together_caveats(kept.patterns)
+    if len(groups) > MOST_GROUPS:
         caveats += (f"Only the {MOST_GROUPS} largest patterns were compared one by one.",)
-    return caveats
+    return PermutationResult(
+        pvalue=findings.calibration.pvalue,
+        groups=groups,
+        variables=variables,
+        links=tables.link_table(findings),
+        shuffles=shuffles,
+        units=None if kept.units is None else kept.unit_count,
+        n=kept.n,
+        caveats=caveats + evidence.caveats,
+    )
+
+
+def _evidence(
+    study: StudyData, scores: Scores, splits: Splits, shuffles: int, rng: np.random.Generator
+) -> Evidence:
+    if study.units is None:
+        gates = {rule.gate for rule in study.rules}
+        is_gate = np.array([name in gates for name in study.names])
+        return shuffled(scores, splits, is_gate, shuffles, rng)
+    if study.unit_count < MIN_UNITS:
+        raise DataError(
+            f"{study.cluster} marks only {counted(study.unit_count, 'unit')}, and allowing for "
+            f"units takes at least {MIN_UNITS}. Analyse {study.cluster} as a category instead: the "
+            "test then shows whether the gaps go with it.",
+            columns=[study.cluster],
+        )
+    return flipped(scores, splits, study.units, study.waves, shuffles, rng)

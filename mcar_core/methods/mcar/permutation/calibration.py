@@ -1,5 +1,7 @@
 """P-values from the shuffles, adjusted for everything that was looked at."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from mcar_core._types import Array
@@ -10,31 +12,35 @@ _TIE = 1e-5  # the statistics are summed in single precision
 class Calibration:
     """The min-p combination of several statistics (Westfall and Young, 1993).
 
-    `statistics` has a column per statistic, the observed row first and then a row per shuffle.
-    Each value is ranked within its column, and a row is as extreme as its best rank. Rows that
-    share a best rank are ordered by how far out the value lies.
+    Each of the named `statistics` holds the observed value, and then one for each shuffle. A value
+    is ranked among its own, and a shuffle is as extreme as its best rank. Shuffles that share a
+    best rank are ordered by how far out the value lies.
     """
 
-    def __init__(self, statistics: Array) -> None:
-        self._sorted = np.sort(statistics, axis=0)
-        ranks = [self._rank(column, values) for column, values in enumerate(statistics.T)]
-        best = np.min(ranks, axis=0)
+    def __init__(self, statistics: Mapping[str, Array]) -> None:
+        self._sorted = {name: np.sort(values).astype(float) for name, values in statistics.items()}
+        self._quantiles = {name: np.quantile(null, [0.5, 0.9]) for name, null in statistics.items()}
+        best = np.min([self.ranks(name, values) for name, values in statistics.items()], axis=0)
         self._shuffled = np.sort(best[1:])
         self.pvalue = float(self._pvalues(best[0]))
 
-    def adjusted(self, column: int, values: Array) -> Array:
-        """Return the p-values of scores whose maximum is the statistic in `column`.
+    def __len__(self) -> int:
+        return len(self._shuffled) + 1
+
+    def ranks(self, name: str, scores: Array) -> Array:
+        """Return how many values of a statistic reach each score, give or take a half for ties."""
+        null = self._sorted[name]
+        reached = len(null) - np.searchsorted(null, scores - _TIE * (1 + np.abs(scores)))
+        middle, high = self._quantiles[name]
+        return reached - np.arctan((scores - middle) / (high - middle + _TIE)) / np.pi
+
+    def adjusted(self, ranks: Array) -> Array:
+        """Return the p-values of ranks among a statistic that is the largest of many scores.
 
         None is below the overall p-value, so nothing is singled out unless the whole test rejects.
         """
-        return np.maximum(self._pvalues(self._rank(column, values)), self.pvalue)
-
-    def _rank(self, column: int, values: Array) -> Array:
-        null = self._sorted[:, column]
-        reached = len(null) - np.searchsorted(null, values - _TIE * (1 + np.abs(values)))
-        middle, high = np.quantile(null, [0.5, 0.9])
-        return reached - np.arctan((values - middle) / (high - middle + _TIE)) / np.pi
+        return np.maximum(self._pvalues(ranks), self.pvalue)
 
     def _pvalues(self, ranks: Array) -> Array:
         reached = np.searchsorted(self._shuffled, ranks + _TIE, side="right")
-        return (reached + 1) / (len(self._shuffled) + 1)
+        return (reached + 1) / len(self)

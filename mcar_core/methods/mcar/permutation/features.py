@@ -1,104 +1,197 @@
-"""What the by-variable comparisons look at in each case."""
+"""What is looked at in each case (features), and the ways in which cases can differ (aspects).
+
+| Features, in this order | Formula, for normal scores z | Aspects, in this order |
+|---|---|---|
+| four curves of each number | z, abs(z), cos(3 pi Phi(z)), cos(4 pi Phi(z)) | mean, spread, shape |
+| the angle of each pair | z1 z2 / (z1^2 + z2^2 + 0.1) | pair |
+| each level of each category | (1 if it is the level, else 0) / sqrt(its share) | shares |
+
+Features are centred. Curves and angles have variance 1, and a number's curves are uncorrelated.
+"""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import special
 
 from mcar_core._types import Array
 
-CURVES = 4  # per variable: its score, the score's size, and two waves that pick up its shape
-_FEWEST_PAIRS = 10
+MEAN, SPREAD, SHAPE, PAIR, SHARES = range(5)  # the kinds of aspect
+_CURVES = 4
+_PAIRS_TIMES_NUMBERS = 7500  # allows every pair of up to 25 numbers
 # Handicaps on the chi-square scale, so that the many rarer kinds of difference cost little power.
 _SHAPE_HANDICAP = 9.0
 _PAIR_HANDICAP = 3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Features:
-    """Uncorrelated curves of each variable, curve by curve, and then the angles of some pairs."""
+class Aspect(NamedTuple):
+    """One way to differ: its kind, the variables that it concerns, and its features."""
 
-    p: int
-    first: Array
-    second: Array
-    centre: Array
-    mixing: Array  # curves x curves x variables: makes a variable's curves orthonormal
-    pair_scale: Array
+    kind: int
+    variables: tuple[int, ...]
+    features: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """The variables from which the features are made."""
+
+    numbers: Array
+    pairs: Array  # 2 x pairs
+    level_of: Array  # for each level: its category
+    level: Array  # and its number there
 
     @classmethod
-    def of(cls, completed: Array) -> Self:
-        """Choose the most correlated pairs, and standardise on the completed scores."""
-        p = completed.shape[1]
-        first, second = np.triu_indices(p, 1)
-        strength = np.abs(completed.T @ completed)[first, second]
-        chosen = np.argsort(-strength)[: max(p, _FEWEST_PAIRS)]
-        raw = _raw(completed, first[chosen], second[chosen])
-        centre = raw.mean(axis=0)
-        curves, angles = np.split(raw - centre, [CURVES * p], axis=1)
-        mixing = _orthonormalise(curves.reshape(-1, CURVES, p))
-        return cls(p, first[chosen], second[chosen], centre, mixing, _inverse_scale(angles))
+    def of(cls, values: Array, level_counts: Array) -> Self:
+        """Take every pair of numbers or, if there are too many, the most correlated."""
+        numbers = np.flatnonzero((level_counts == 0) & values.any(axis=0))
+        scores, count = values[:, numbers], len(numbers)
+        pairs = np.array(np.triu_indices(count, 1))
+        strength = np.abs(scores.T @ scores)[pairs[0], pairs[1]]
+        chosen = np.argsort(-strength)[: max(count, _PAIRS_TIMES_NUMBERS // max(count, 1))]
+        varied = np.where(level_counts > 1, level_counts, 0)
+        level_of, level = np.nonzero(np.arange(varied.max()) < varied[:, None])
+        return cls(numbers, numbers[pairs[:, chosen]], level_of, level)
+
+    @cached_property
+    def sources(self) -> Array:
+        """2 x features: the variables that each is made from; the same twice, unless a pair."""
+        curves = np.tile(self.numbers, (2, _CURVES))
+        return np.hstack([curves, self.pairs, np.tile(self.level_of, (2, 1))])
+
+    def touches(self, marked: Array) -> Array:
+        """Turn a last axis of variables into one of features: true if made from a marked one."""
+        return marked.take(self.sources[0], axis=-1) | marked.take(self.sources[1], axis=-1)
+
+    def raw(self, values: Array) -> Array:
+        """Return cases x features, before they are centred and scaled."""
+        z, x, y = values[:, self.numbers], values[:, self.pairs[0]], values[:, self.pairs[1]]
+        turn = np.pi * special.ndtr(z)
+        curves = z, np.abs(z), np.cos(3 * turn), np.cos(4 * turn)
+        levels = values[:, self.level_of] == self.level
+        return np.hstack([*curves, x * y / (x * x + y * y + 0.1), levels], dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """The recipe, with what standardises each feature."""
+
+    recipe: Recipe
+    centre: Array
+    mixing: Array  # curves x curves x numbers: makes a number's curves orthonormal
+    scale: Array  # of the angles and levels
+    variance: Array  # of each feature: 1, or 1 - share for a level, or 0 if it does not vary
+
+    @classmethod
+    def of(cls, values: Array, absent: Array, level_counts: Array) -> Self:
+        """Standardise on the cells of `values` (cases x variables) that are not `absent`."""
+        recipe = Recipe.of(values, level_counts)
+        present = ~recipe.touches(absent)
+        weights = present / np.maximum(present.sum(axis=0), 1).astype(np.float32)
+        raw = recipe.raw(values)
+        centre = np.einsum("if,if->f", raw, weights, dtype=float).astype(np.float32)
+        weighted = (raw - centre) * np.sqrt(weights)  # so that sums of squares are variances
+        ends = np.cumsum([_CURVES * len(recipe.numbers), recipe.pairs.shape[1]])
+        curves, angles, _ = np.split(weighted, ends, axis=1)
+        mixing, shares = _orthonormalise(np.split(curves, _CURVES, axis=1)), centre[ends[1] :]
+        level_scale = np.where(shares > 0, shares, np.inf) ** -0.5
+        scale = np.append(_inverse_length(angles), level_scale)
+        variance = np.append(mixing.diagonal().T > 0, scale > 0).astype(np.float32)
+        variance[ends[1] :] *= (1 - shares).round(5)
+        return cls(recipe, centre, mixing, scale, variance)
 
     @property
     def count(self) -> int:
         return len(self.centre)
 
-    def pair(self, position: int) -> list[int]:
-        return [self.first[position], self.second[position]]
-
     def values(self, scores: Array) -> Array:
         """Return cases x features."""
-        raw = _raw(scores.astype(np.float32), self.first, self.second)
-        curves, angles = np.split(raw - self.centre.astype(np.float32), [CURVES * self.p], axis=1)
-        parts = np.split(curves, CURVES, axis=1)
-        mixing = self.mixing.astype(np.float32)
-        mixed = [sum(mixing[a, b] * parts[b] for b in range(a + 1)) for a in range(CURVES)]
-        return np.hstack([*mixed, angles * self.pair_scale], dtype=np.float32)
+        centred = self.recipe.raw(scores) - self.centre
+        *curves, others = np.split(centred, self._curve_ends, axis=1)
+        mixed = [sum(self.mixing[a, b] * curves[b] for b in range(a + 1)) for a in range(_CURVES)]
+        return np.ascontiguousarray(np.hstack([*mixed, others * self.scale], dtype=np.float32))
 
-    def observed(self, missing: Array) -> Array:
-        """Return 1 where a case has what a feature is made from, else 0."""
-        pairs = missing[:, self.first] | missing[:, self.second]
-        return (~np.hstack([*[missing] * CURVES, pairs])).astype(np.float32)
+    @cached_property
+    def aspects(self) -> list[Aspect]:
+        recipe, q = self.recipe, len(self.recipe.numbers)
+        first_level = self.count - len(recipe.level)
+        curves = {MEAN: [0], SPREAD: [1], SHAPE: range(_CURVES)}
+        return [
+            *(
+                Aspect(kind, (j,), tuple(curve * q + i for curve in used))
+                for kind, used in curves.items()
+                for i, j in enumerate(recipe.numbers)
+            ),
+            *(
+                Aspect(PAIR, tuple(sorted(pair)), (_CURVES * q + i,))
+                for i, pair in enumerate(recipe.pairs.T)
+            ),
+            *(
+                Aspect(SHARES, (j,), tuple(first_level + np.flatnonzero(recipe.level_of == j)))
+                for j in np.unique(recipe.level_of)
+            ),
+        ]
+
+    @cached_property
+    def kinds(self) -> Array:
+        return np.array([aspect.kind for aspect in self.aspects])
 
     def scores(self, contrasts: Array) -> Array:
-        """Return the squared contrasts for means, spread, the whole shape, and the pairs."""
-        *curves, pairs = np.split(contrasts**2, self.p * np.arange(1, CURVES + 1), axis=-1)
-        shape = sum(curves) - _SHAPE_HANDICAP
-        return np.concatenate([curves[0], curves[1], shape, pairs - _PAIR_HANDICAP], axis=-1)
+        """Turn a last axis of features' contrasts into one of aspects' scores.
 
-    def for_scores(self, by_feature: Array) -> Array:
-        """Rearrange a last axis of features into one of scores."""
-        return np.delete(by_feature, np.s_[3 * self.p : CURVES * self.p], axis=-1)
+        A score is the sum of the squared contrasts, made comparable with a chi-square of 1 df.
+        """
+        means, spread, shape, pairs, shares = self._by_kind(contrasts**2)
+        if shares.size:
+            shares = _as_one_df(shares, self._category_df)
+        handicapped = shape - _SHAPE_HANDICAP, pairs - _PAIR_HANDICAP
+        return np.concatenate([means, spread, *handicapped, shares], axis=-1)
 
-    def summaries(self, contrasts: Array) -> Array:
-        """Return the largest score, and the sum for means and spread, of each shuffle."""
-        scores = self.scores(contrasts)
-        total = scores[..., : 2 * self.p].sum(axis=(1, 2))
-        return np.column_stack([scores.max(axis=(1, 2)), total])
+    def comparable(self, precision: Array) -> Array:
+        """Turn a last axis of features' precisions into one of aspects: true if any is above 0."""
+        return np.concatenate(self._by_kind(precision), axis=-1) > 0
+
+    def _by_kind(self, by_feature: Array) -> tuple[Array, ...]:
+        """Sum a last axis of features within aspects, and return a part for each kind."""
+        ends = [*self._curve_ends, self.count - len(self.recipe.level)]
+        score, size, wave, ripple, pairs, levels = np.split(by_feature, ends, axis=-1)
+        if levels.size:
+            levels = np.add.reduceat(levels, np.flatnonzero(self.recipe.level == 0), axis=-1)
+        return score, size, score + size + wave + ripple, pairs, levels
+
+    @cached_property
+    def _curve_ends(self) -> Array:
+        return len(self.recipe.numbers) * np.arange(1, _CURVES + 1)
+
+    @cached_property
+    def _category_df(self) -> Array:
+        return np.maximum(self._by_kind(self.variance)[SHARES].round(), 1)
 
 
-def _raw(scores: Array, first: Array, second: Array) -> Array:
-    x, y, turn = scores[:, first], scores[:, second], np.pi * special.ndtr(scores)
-    angles = x * y / (x * x + y * y + 0.1)
-    return np.hstack([scores, np.abs(scores), np.cos(3 * turn), np.cos(4 * turn), angles])
+def _as_one_df(statistics: Array, df: Array) -> Array:
+    """Return the chi-square of 1 df with about the same p-value (Wilson and Hilferty, 1931)."""
+    root = 7 / 9 + np.sqrt(df) * (np.cbrt(statistics / df) - 1 + 2 / (9 * df))
+    return np.clip(root * root * root, 0, statistics)
 
 
-def _inverse_scale(centred: Array) -> Array:
-    """Return 1 / SD, or 0 for a feature that hardly varies."""
-    deviation = np.sqrt(np.mean(centred**2, axis=0))
-    return 1 / np.where(deviation > 0.02, deviation, np.inf)
+def _inverse_length(columns: Array) -> Array:
+    """Return 1 / length, or 0 for a feature that hardly varies."""
+    length = np.sqrt(np.einsum("if,if->f", columns, columns))
+    return 1 / np.where(length > 0.02, length, np.inf)
 
 
-def _orthonormalise(curves: Array) -> Array:
-    """Run Gram-Schmidt for every variable. One with k distinct values keeps k - 1 curves."""
-    mixing = np.repeat(np.eye(CURVES)[:, :, None], curves.shape[2], axis=2)
+def _orthonormalise(curves: list[Array]) -> Array:
+    """Run Gram-Schmidt for every number. One with k distinct values keeps k - 1 curves."""
+    mixing = np.repeat(np.eye(_CURVES, dtype=np.float32)[:, :, None], curves[0].shape[1], axis=2)
     done: list[Array] = []
-    for a in range(CURVES):
-        curve = curves[:, a]
+    for a in range(_CURVES):
+        curve = curves[a]
         for b, earlier in enumerate(done):
-            overlap = np.mean(curve * earlier, axis=0)
+            overlap = np.einsum("if,if->f", curve, earlier)
             curve, mixing[a] = curve - overlap * earlier, mixing[a] - overlap * mixing[b]
-        scale = _inverse_scale(curve)
+        scale = _inverse_length(curve)
         mixing[a] *= scale
         done.append(curve * scale)
     return mixing

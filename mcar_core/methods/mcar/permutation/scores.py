@@ -1,113 +1,160 @@
-"""Normal scores of the data, and a completed copy of them to shuffle."""
+"""The data as the test sees them: normal scores of numbers, and levels of categories."""
 
-from dataclasses import replace
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
 
 from mcar_core import _progress
 from mcar_core._types import Array
-from mcar_core.estimation import em
-from mcar_core.estimation.holes import find_holes
-from mcar_core.estimation.imputers import LinearImputer
-from mcar_core.study.cases import Cases
-from mcar_core.study.patterns import Patterns
+from mcar_core.study.data import StudyData
+from mcar_core.study.variables import CATEGORY, Variable
 
-_SHUFFLED_CASES = 4000
+PREPARING = "Ranking and matching the values"
+RARE = "a rare answer"  # the name of the level into which rare ones are pooled
+_FEWEST_IN_LEVEL = 5
+_SMALLEST_SHARE = 0.002
+_MOST_LEVELS = 30
+_SAMPLED_CASES = 4000
 _FEWEST_KEPT = 20
 
 
-def standardised(values: Array) -> Array:
-    """Centre and scale columns; one that does not vary becomes 0."""
-    deviation = values.std(axis=0)
-    return (values - values.mean(axis=0)) / np.where(deviation > 1e-9, deviation, np.inf)
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Runs of cases that have the same gaps and the same skipped cells."""
+
+    pattern: Array  # each block's pattern, as a position in the table of patterns
+    missing: Array  # blocks x variables
+    skipped: Array  # blocks x variables
+    sizes: Array
+
+    @cached_property
+    def absent(self) -> Array:
+        """Blocks x variables: true where there is no value, for either reason."""
+        return self.missing | self.skipped
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def of_case(self) -> Array:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Cases, block by block.
+
+    Attributes
+    ----------
+    values
+        Cases x variables: a number's normal score, or a category's level counted from 0.
+        It is 0 where there is no value.
+    levels
+        For each variable, the names of its levels; none for a number or an ordered answer.
+    rows
+        Each case's position in the input.
+    """
+
+    values: Array
+    levels: tuple[tuple[Hashable, ...], ...]
+    blocks: Blocks
+    rows: Array
+
+    @classmethod
+    def of(cls, study: StudyData) -> Self:
+        blocks, rows = _blocks(study)
+        values = np.zeros((study.n, study.p), dtype=np.float32, order="F")
+        levels: list[tuple[Hashable, ...]] = [()] * study.p
+        for j, variable in enumerate(study.variables):
+            _progress.report(PREPARING, j / study.p / 2)
+            column = study.values[:, j].take(rows)
+            present = ~np.isnan(column)
+            if present.any() and variable.kind == CATEGORY:
+                values[present, j], levels[j] = _pooled_levels(column[present], variable)
+            elif present.any():
+                values[present, j] = normal_scores(column[present])
+        return cls(values, tuple(levels), blocks, rows)
+
+    @property
+    def n(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def level_counts(self) -> Array:
+        """For each variable: the number of its levels, or 0 if it is no category."""
+        return np.array([len(names) for names in self.levels])
+
+    @property
+    def absent(self) -> Array:
+        """Cases x variables: true where there is no value."""
+        return self.blocks.absent[self.blocks.of_case]
+
+    def sample(self, protected: list[int], rng: np.random.Generator) -> Self:
+        """Return a few thousand cases at random, or all if there are no more.
+
+        The `protected` patterns keep enough cases to be compared, and so do the cases with and
+        without each variable. The choice never looks at the values.
+        """
+        if self.n <= _SAMPLED_CASES:
+            return self
+        blocks = self.blocks
+        expected = blocks.sizes * (_SAMPLED_CASES / self.n)
+        sizes = (expected + rng.random(len(expected))).astype(int)
+        patterns = (blocks.pattern == pattern for pattern in protected)
+        for side in (*patterns, *blocks.missing.T, *~blocks.absent.T):
+            if sizes @ side < min(_FEWEST_KEPT, blocks.sizes @ side):
+                available = blocks.sizes[side]
+                drawn = rng.multivariate_hypergeometric(
+                    available, min(_FEWEST_KEPT, available.sum())
+                )
+                sizes[side] = np.maximum(sizes[side], drawn)
+        kept = np.flatnonzero(sizes)
+        cases = np.concatenate(
+            [blocks.starts[b] + rng.choice(blocks.sizes[b], sizes[b], replace=False) for b in kept]
+        )
+        fewer = Blocks(
+            blocks.pattern[kept], blocks.missing[kept], blocks.skipped[kept], sizes[kept]
+        )
+        return replace(self, values=self.values[cases], blocks=fewer, rows=self.rows[cases])
 
 
 def normal_scores(values: Array) -> Array:
     """Return standardised normal quantiles of the ranks, with mid-ranks for ties."""
     _, level, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return standardised(special.ndtri((np.cumsum(counts) - counts / 2) / len(values))[level])
+    if len(counts) == 1:
+        return np.zeros(len(values))
+    quantiles = special.ndtri((np.cumsum(counts) - counts / 2) / len(values))
+    quantiles -= quantiles @ counts / len(values)
+    return (quantiles / np.sqrt(quantiles**2 @ counts / len(values)))[level]
 
 
-def scored(cases: Cases) -> Cases:
-    """Replace each variable's observed values by their normal scores."""
-    scores = np.zeros_like(cases.values)
-    for j, missing in enumerate(cases.patterns.cells.T):
-        _progress.report("Ranking the values", j / cases.p)
-        scores[~missing, j] = normal_scores(cases.source[cases.patterns.rows[~missing], j])
-    return replace(cases, values=scores)
+def _pooled_levels(places: Array, variable: Variable) -> tuple[Array, tuple[Hashable, ...]]:
+    """Number the levels from the commonest, so that their given order has no effect."""
+    found, first, level, counts = np.unique(places, True, True, True)
+    order = np.lexsort((first, -counts))
+    enough = counts >= max(_FEWEST_IN_LEVEL, _SMALLEST_SHARE * len(places))
+    common = min(enough.sum(), _MOST_LEVELS)
+    names = [variable.levels[int(place) - 1] for place in found[order]]
+    if len(names) > common + 1:
+        names[common:] = [RARE]
+    return np.minimum(order.argsort(), common)[level], tuple(names)
 
 
-def complete(scores: Cases, rng: np.random.Generator) -> Array:
-    """Impute the scores once, from a multivariate t distribution with the data's kurtosis.
-
-    The result only sets the scene for the shuffles, so a rough and slightly shrunken fit will do.
-    """
-    fit = em.fit_mean(scores, ridge=1.0, tolerance=1e-3, max_iterations=100)
-    holes = find_holes(scores.patterns.missing, scores.patterns.of_case)
-    imputer = LinearImputer(scores, holes, fit.coefficients, fit.covariance)
-    noise, residuals = (
-        imputer.draw(1, rng)[0].T - imputer.predicted,
-        imputer.predicted - fit.coefficients,
-    )
-    distances = np.einsum("ij,ij->i", residuals @ np.linalg.inv(fit.covariance), residuals)
-    return imputer.predicted + noise * _tail_factors(distances, scores.patterns, rng)[:, None]
-
-
-def _tail_factors(distances: Array, patterns: Patterns, rng: np.random.Generator) -> Array:
-    """Return the factors that turn conditional normal noise into conditional t noise.
-
-    With heavy tails, a case that is extreme where observed is extreme where missing too. Normal
-    noise would make the shuffles tamer than the data, and the test reject too often.
-    """
-    k = np.repeat((~patterns.missing).sum(axis=1), patterns.sizes)
-    kurtosis = np.sum(distances**2) / np.sum(k * (k + 2.0)) - 1  # Mardia's, relative to normal
-    df = 4 + 2 / max(kurtosis, 1e-4)
-    return np.sqrt((df - 2 + distances) / rng.chisquare(df + k))
-
-
-def match_margins(completed: Array, values: Array, missing: Array) -> Array:
-    """Fill the gaps of `values` with observed values, ranked as `completed` ranks the gaps.
-
-    Each filled variable then has the ties, skew and limits of the observed one.
-    """
-    matched = values.copy()
-    for j, gaps in enumerate(missing.T):
-        observed, rows = np.sort(values[~gaps, j]), np.flatnonzero(gaps)
-        quantiles = (np.arange(len(rows)) + 0.5) / max(len(rows), 1)
-        matched[rows[completed[rows, j].argsort()], j] = observed[
-            (quantiles * len(observed)).astype(int)
-        ]
-    return matched
-
-
-def thin(cases: Cases, protected: int, rng: np.random.Generator) -> Cases:
-    """Return a few thousand cases with about the same mix of patterns, or all if there are few.
-
-    The `protected` largest patterns keep enough cases to be compared, and so do the cases with and
-    without each variable. The choice never looks at the values.
-    """
-    patterns = cases.patterns
-    if cases.n <= _SHUFFLED_CASES:
-        return cases
-    expected = patterns.sizes * (_SHUFFLED_CASES / cases.n)
-    sizes = (expected + rng.random(len(expected))).astype(int)
-    fewest = np.minimum(patterns.sizes, _FEWEST_KEPT)
-    sizes[:protected] = np.maximum(sizes, fewest)[:protected]
-    for side in (*patterns.missing.T, *~patterns.missing.T):
-        if sizes @ side < _FEWEST_KEPT:
-            chosen = np.flatnonzero(side)[:_FEWEST_KEPT]
-            sizes[chosen] = np.maximum(sizes, fewest)[chosen]
-    kept = np.flatnonzero(sizes)
-    rows = np.concatenate(
-        [patterns.starts[g] + rng.choice(patterns.sizes[g], sizes[g], replace=False) for g in kept]
-    )
-    fewer = Patterns(
-        patterns.names,
-        patterns.numbers[kept],
-        patterns.missing[kept],
-        sizes[kept],
-        patterns.rows[rows],
-        patterns.empty_rows,
-    )
-    return replace(cases, patterns=fewer, values=cases.values[rows])
+def _blocks(study: StudyData) -> tuple[Blocks, Array]:
+    """Return the blocks, and the rows of the input in their order."""
+    patterns = study.patterns
+    if not study.rules:
+        pattern, nothing = np.arange(len(patterns.sizes)), np.zeros_like(patterns.missing)
+        return Blocks(pattern, patterns.missing, nothing, patterns.sizes), patterns.rows
+    skips = np.packbits(study.skipped[patterns.rows], axis=1)
+    order = np.lexsort((*skips.T, patterns.of_case))
+    rows, skips, pattern = patterns.rows[order], skips[order], patterns.of_case
+    changes = (skips[1:] != skips[:-1]).any(axis=1) | (pattern[1:] != pattern[:-1])
+    starts = np.flatnonzero(np.append(True, changes))
+    missing, sizes = patterns.missing[pattern[starts]], np.diff(starts, append=study.n)
+    return Blocks(pattern[starts], missing, study.skipped[rows[starts]], sizes), rows

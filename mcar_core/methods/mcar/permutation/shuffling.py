@@ -1,115 +1,162 @@
-"""The statistics of the data and of their shuffles."""
+"""The test for independent cases: completed rows are dealt out anew under the unchanged mask."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from mcar_core import _progress
 from mcar_core._types import Array
-from mcar_core.methods.mcar.permutation import by_pattern
-from mcar_core.methods.mcar.permutation.by_pattern import Contrast, Geometry
-from mcar_core.methods.mcar.permutation.by_variable import Splits
+from mcar_core.methods.mcar.permutation import evidence, geometry
+from mcar_core.methods.mcar.permutation.contrasts import Contrasts
+from mcar_core.methods.mcar.permutation.donors import find_donors
+from mcar_core.methods.mcar.permutation.evidence import Evidence
 from mcar_core.methods.mcar.permutation.features import Features
-from mcar_core.methods.mcar.permutation.scores import complete, match_margins, thin
-from mcar_core.study.cases import Cases
+from mcar_core.methods.mcar.permutation.geometry import Geometry, Overall
+from mcar_core.methods.mcar.permutation.scores import Blocks, Scores
+from mcar_core.methods.mcar.permutation.splits import Sides, Splits
 
-MOST_GROUPS = 250
 _CELLS_AT_ONCE = 2_000_000
+_FEWEST_IN_STRATUM, _MOST_IN_SMALL_STRATA = 20, 0.1
 _TASK = "Shuffling for the permutation test"
 
 
+class _Whole(NamedTuple):
+    """A group's comparison on all its numbers at once."""
+
+    numbers: Array  # marks variables
+    weights: Array  # of each block's cases
+
+
+def shuffled(
+    scores: Scores, splits: Splits, gates: Array, shuffles: int, rng: np.random.Generator
+) -> Evidence:
+    """Compare all cases, and calibrate by shuffling them, or a sample of them.
+
+    `gates` marks the variables on whose answers skip rules depend.
+    """
+    sample = scores.sample([group.pattern for group in splits.groups], rng)
+    donors = find_donors(sample.values, sample.absent, sample.level_counts, rng)
+    completed = np.take_along_axis(sample.values, donors, axis=0)
+    features = Features.of(completed, np.zeros_like(completed, bool), sample.level_counts)
+    evidence.check_comparable(features.variance)
+    values = features.values(completed)
+    extremes = np.abs(values).max(axis=0)
+    few = Contrasts.of(features, sample.blocks, splits.sides(sample.blocks), extremes)
+    every = few
+    if sample is not scores:
+        every = Contrasts.of(features, scores.blocks, splits.sides(scores.blocks), extremes)
+    contrasts, comparable = every.only(few.precision > 0).observe(scores)
+    evidence.check_comparable(comparable)
+
+    strata = _strata(sample.blocks) if sample is scores else np.zeros(sample.n, dtype=int)
+    numbers = (sample.level_counts == 0) & completed.any(axis=0) & ~gates
+    wholes = {} if strata is None else _wholes(splits, few.sides, sample.blocks, numbers)
+    shuffler = _Shuffler(splits, few.only(comparable), completed, values, wholes, strata, gates)
+    overall = dict(shuffler.observe_wholes(scores, every.sides, rng))
+    observed = _statistics(
+        evidence.summarise(features, splits, contrasts[None]),
+        np.array([[found.score for found in overall.values()]]),
+    )
+    parts = [observed, *shuffler.shuffle(shuffles, rng)]
+    statistics = {name: np.concatenate([part[name] for part in parts]) for name in observed}
+    caveat = (
+        f"The permutation test's statistics use all {scores.n:,} cases; the shuffles that "
+        f"calibrate them ran on a sample of {sample.n:,}."
+    )
+    precision, caveats = every.precision * comparable, (caveat,) * (sample is not scores)
+    return Evidence(features, splits, contrasts, precision, statistics, overall, caveats)
+
+
 @dataclass(frozen=True, eq=False)
-class PatternFinding:
-    """What the data show for one pattern."""
+class _Shuffler:
+    """A completed sample, with the comparisons that are made in every shuffle of it."""
 
-    contrast: Contrast
-    statistics: Array  # means, spread, correlations
-    df: Array
-    wider: bool
-    precision: float  # 1 / (1/a + 1/b), for a cases against b
+    splits: Splits
+    contrasts: Contrasts
+    completed: Array  # cases x variables
+    values: Array  # cases x features
+    wholes: dict[int, _Whole]  # by split
+    strata: Array | None  # of each case
+    gates: Array
 
-    @property
-    def score(self) -> float:
-        return float(by_pattern.score(self.statistics, self.df))
-
-
-@dataclass(frozen=True, eq=False)
-class Shuffler:
-    """Normal scores, and a completed sample of them that can be shuffled under its mask."""
-
-    scores: Cases
-    sample: Cases
-    completed: Array
-    matched: Array  # `completed`, with the observed variables' margins
-    contrasts: list[Contrast]
-    splits: Splits  # of the sample
-
-    @classmethod
-    def of(cls, scores: Cases, min_group_size: int, rng: np.random.Generator) -> Self:
-        patterns = scores.patterns
-        sample = thin(scores, MOST_GROUPS, rng)
-        completed = complete(sample, rng)
-        matched = match_margins(completed, sample.values, sample.patterns.cells)
-        compared = (patterns.sizes >= min_group_size) & patterns.missing.any(axis=1)
-        chosen = [Contrast.choose(patterns, int(g)) for g in np.flatnonzero(compared[:MOST_GROUPS])]
-        sampled = np.isin(patterns.numbers, sample.patterns.numbers)
-        contrasts = [c for c in chosen if c is not None and (c.reference & sampled).any()]
-        features = Features.of(matched)
-        extremes = np.abs(features.values(matched)).max(axis=0)
-        splits = Splits.of(
-            features, sample.patterns, patterns.sizes @ patterns.missing > 0, extremes
-        )
-        return cls(scores, sample, completed, matched, contrasts, splits)
-
-    def observe_variables(self) -> tuple[Splits, Array]:
-        """Return the by-variable contrasts of all cases, for the comparisons that are shuffled."""
-        few = self.splits
-        splits = Splits.of(few.features, self.scores.patterns, few.incomplete, few.extremes)
-        splits = replace(splits, precision=splits.precision * (few.precision > 0))
-        return splits, splits.observe(self.scores)
-
-    def observe_patterns(self, rng: np.random.Generator) -> list[PatternFinding]:
-        """Return the by-pattern statistics of all cases."""
-        patterns, findings = self.scores.patterns, []
-        for done, contrast in enumerate(self.contrasts):
-            _progress.report("Comparing the patterns", done / len(self.contrasts))
-            if self.sample is self.scores:
-                geometry = self._geometry(contrast)
-                weights = contrast.weights(patterns.sizes)[None, patterns.of_case]
+    def observe_wholes(
+        self, scores: Scores, sides: Sides, rng: np.random.Generator
+    ) -> Iterator[tuple[int, Overall]]:
+        """Yield each group's split, and how it differs overall among all the cases."""
+        for done, (split, (numbers, weights)) in enumerate(self.wholes.items()):
+            _progress.report("Comparing the patterns", done / len(self.wholes))
+            if scores.n == len(self.completed):
+                found = Geometry.of(self.completed[:, numbers])
+                yield split, found.observe(weights[scores.blocks.of_case])
             else:
-                geometry, weights = by_pattern.pool(self.scores, contrast, rng)
-            sums = geometry.sums(weights.astype(np.float32))
-            statistics, wider = geometry.statistics(sums)[0], sums[0, geometry.df[0]] > 0
-            precision = weights.clip(0).sum() ** 2
-            findings.append(PatternFinding(contrast, statistics, geometry.df, wider, precision))
-        return findings
+                own, among = sides.own[split], sides.among[split]
+                yield split, geometry.observe_large(scores, own, among, numbers, rng)
 
-    def shuffle(self, shuffles: int, rng: np.random.Generator) -> Array:
-        """Return per shuffle the largest and summed score by variable, then by pattern."""
-        n, patterns, parts = self.sample.n, self.sample.patterns, []
-        step = max(1, _CELLS_AT_ONCE // max(n, n * self.sample.p**2 // 1000))
-        contrasts = [c.within(self.scores.patterns, patterns) for c in self.contrasts]
+    def shuffle(self, shuffles: int, rng: np.random.Generator) -> Iterator[dict[str, Array]]:
+        """Yield the statistics of the shuffles, many at a time."""
+        n, features = len(self.completed), self.contrasts.features
+        step = max(1, _CELLS_AT_ONCE // n)
         for done in range(0, shuffles, step):
-            _progress.report(_TASK, done / shuffles)
-            orders = rng.permuted(np.tile(np.arange(n), (min(step, shuffles - done), 1)), axis=1)
-            placed = np.empty_like(orders)  # the pattern that each completed row lands in
-            np.put_along_axis(placed, orders, patterns.of_case[None], axis=1)
-            scores = np.zeros((len(orders), len(contrasts)))
-            for g, contrast in enumerate(contrasts):
-                _progress.report(_TASK, (done + len(orders) * g / len(contrasts)) / shuffles)
-                geometry = self._geometry(contrast)
-                weights = contrast.weights(patterns.sizes).astype(np.float32).take(placed)
-                statistics = geometry.statistics(geometry.sums(weights))
-                scores[:, g] = by_pattern.score(statistics, geometry.df)
-            by_variable = self.splits.shuffle(self.matched, patterns.cells, orders)
-            parts.append(np.column_stack([by_variable, summarise_patterns(scores)]))
-        return np.concatenate(parts)
+            dealings, summaries = self._deal(min(step, shuffles - done), rng), []
+            for contrasts in self.contrasts.shuffle(self.values, dealings):
+                _progress.report(_TASK, done / shuffles)
+                summaries.append(evidence.summarise(features, self.splits, contrasts))
+            largest, summed = np.hstack(summaries)
+            overall = self._overall_scores(dealings[0][1], done, shuffles)
+            yield _statistics((largest, summed), overall)
 
-    def _geometry(self, contrast: Contrast) -> Geometry:
-        return Geometry.of(self.completed[:, contrast.variables])
+    def _deal(self, count: int, rng: np.random.Generator) -> list[tuple[Array, Array]]:
+        """Return features, each with its orders (shuffles x cases).
+
+        Rows stay within their stratum. A gate hardly varies there, so its features move freely:
+        otherwise gaps that go with the gate itself could never be found.
+        """
+        n, features = len(self.completed), self.contrasts.features
+        free = rng.permuted(np.tile(np.arange(n, dtype=np.int32), (count, 1)), axis=1)
+        if self.strata is None or not self.strata.any():
+            return [(np.ones(features.count, dtype=bool), free)]
+        within = np.empty_like(free)
+        by_stratum = np.argsort(self.strata[free], axis=1, kind="stable")
+        within[:, np.argsort(self.strata)] = np.take_along_axis(free, by_stratum, axis=1)
+        of_gate = features.recipe.touches(self.gates)
+        return [(~of_gate, within), (of_gate, free)]
+
+    def _overall_scores(self, orders: Array, done: int, shuffles: int) -> Array:
+        """Return shuffles x groups."""
+        scores = np.zeros((len(orders), len(self.wholes)))
+        placed = np.empty(orders.shape, dtype=np.intp)  # the block in which each row lands
+        np.put_along_axis(placed, orders, self.contrasts.blocks.of_case[None], axis=1)
+        for g, (numbers, weights) in enumerate(self.wholes.values()):
+            _progress.report(_TASK, (done + len(orders) * g / len(self.wholes)) / shuffles)
+            found = Geometry.of(self.completed[:, numbers])
+            scores[:, g] = found.scores(weights.take(placed, mode="wrap"))
+        return scores
 
 
-def summarise_patterns(scores: Array) -> Array:
-    """Return the largest and the summed pattern score of each row; nothing if there are none."""
-    return np.column_stack([scores.max(axis=1), scores.sum(axis=1)]) if scores.size else scores
+def _statistics(summary: tuple[Array, Array], overall: Array) -> dict[str, Array]:
+    named = dict(zip((evidence.LARGEST, evidence.SUMMED), summary, strict=True))
+    if overall.size:
+        named[evidence.LARGEST_OVERALL] = overall.max(axis=1)
+        named[evidence.SUMMED_OVERALL] = overall.sum(axis=1)
+    return named
+
+
+def _strata(blocks: Blocks) -> Array | None:
+    """Number the cases by the cells that they skip; None if that leaves too little to shuffle."""
+    if not blocks.skipped.any():
+        return np.zeros(len(blocks.of_case), dtype=np.int16)
+    strata = np.unique(blocks.skipped, axis=0, return_inverse=True)[1][blocks.of_case]
+    in_small = np.bincount(strata)[strata] < _FEWEST_IN_STRATUM
+    return strata.astype(np.int16) if in_small.mean() <= _MOST_IN_SMALL_STRATA else None
+
+
+def _wholes(splits: Splits, sides: Sides, blocks: Blocks, numbers: Array) -> dict[int, _Whole]:
+    """Return the groups that have reference cases, and numbers which no rule skips."""
+    wholes, numbers = {}, numbers & ~blocks.skipped.any(axis=0)
+    for split, group in enumerate(splits.groups, start=len(splits.incomplete)):
+        own, among, shared = sides.own[split], sides.among[split], numbers & group.variables
+        if shared.any() and own.any() and (among & ~own).any():
+            wholes[split] = _Whole(shared, geometry.weights_of(own, among, blocks.sizes))
+    return wholes

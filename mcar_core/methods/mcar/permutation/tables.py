@@ -1,93 +1,94 @@
-"""The permutation test's findings, by pattern and by variable."""
+"""The permutation test's findings as tables: by pattern, by variable, and by pair of variables."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mcar_core._types import Array
-from mcar_core._wording import listed
-from mcar_core.methods.mcar.permutation.by_pattern import ASPECTS, surprise
-from mcar_core.methods.mcar.permutation.by_variable import Splits
-from mcar_core.methods.mcar.permutation.features import CURVES
-from mcar_core.methods.mcar.permutation.shuffling import PatternFinding
-from mcar_core.study.cases import Cases
+from mcar_core._wording import listed, value_text
+from mcar_core.methods.mcar.permutation.features import MEAN, PAIR, SHARES, SPREAD
+from mcar_core.methods.mcar.permutation.findings import Finding, Findings
 
-_COLUMNS = ["pvalue", "differs_in", "detail", "effect", "score"]
+_DIFFERS_IN = {MEAN: "means", SPREAD: "spread", PAIR: "correlations", SHARES: "shares"}
+_BELOW_AND_ABOVE = {
+    MEAN: ("lower", "higher"),
+    SPREAD: ("less spread out", "more spread out"),
+    PAIR: ("more negatively related", "more positively related"),
+}
+_NOTHING: dict[str, Any] = {
+    "pvalue": np.nan,
+    "differs_in": "",
+    "detail": "not compared",
+    "effect": np.nan,
+    "score": np.nan,
+    "on": (),
+    "shape": False,
+}
+Levels = Sequence[Sequence[Hashable]]
 
 
-def group_table(
-    scores: Cases, min_group_size: int, findings: list[PatternFinding], pvalues: Array
-) -> pd.DataFrame:
-    """Return the patterns that are large enough, with what was found in each."""
-    patterns = scores.patterns
-    table = patterns.table(patterns.sizes >= min_group_size)
-    means = np.add.reduceat(scores.values, patterns.starts) if findings else np.empty(0)
-    found = {
-        patterns.numbers[finding.contrast.pattern]: (pvalue, *_describe(finding, scores, means))
-        for finding, pvalue in zip(findings, pvalues, strict=True)
-    }
-    rows = [
-        found.get(
-            number, (np.nan, "", "not compared" if lacks else "the reference", np.nan, np.nan)
-        )
-        for number, lacks in table["missing"].items()
+def finding_tables(
+    findings: Findings, levels: Levels, min_group_size: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the findings of the patterns that are large enough, and of incomplete variables."""
+    patterns, splits = findings.patterns, findings.evidence.splits
+    rows = [_row(found, findings, levels) if found else _NOTHING for found in findings.by_split()]
+    count = len(splits.incomplete)
+    lacking = {"n": (patterns.sizes @ patterns.missing)[splits.incomplete]}
+    variables = _joined(pd.DataFrame(lacking, _incomplete(findings)), rows[:count])
+    numbers = (patterns.numbers[group.pattern] for group in splits.groups)
+    found = dict(zip(numbers, rows[count:], strict=True))
+    groups = patterns.table(patterns.sizes >= min_group_size)
+    reference = _NOTHING | {"detail": "the reference"}
+    by_group = [
+        found.get(number, _NOTHING if lacks else reference)
+        for number, lacks in groups["missing"].items()
     ]
-    found_table = pd.DataFrame(rows, table.index, _COLUMNS).astype({"pvalue": float})
-    return table.join(found_table)
+    return _joined(groups, by_group), variables
 
 
-def _describe(finding: PatternFinding, scores: Cases, sums: Array) -> tuple[str, str, float, float]:
-    aspect = surprise(finding.statistics, finding.df).argmax()
-    effect = np.sqrt(max(finding.statistics[aspect] - finding.df[aspect], 0) / finding.precision)
-    contrast, names = finding.contrast, scores.patterns.names
-    shift = contrast.weights(scores.patterns.sizes) @ sums * contrast.variables
-    j = np.abs(shift).argmax()
-    details = (
-        f"{'higher' if shift[j] > 0 else 'lower'} on {names[j]}",
-        f"{'more' if finding.wider else 'less'} spread out",
-        "differently correlated",
-    )
-    return ASPECTS[aspect], details[aspect], effect, finding.score
+def link_table(findings: Findings) -> pd.DataFrame:
+    """Return incomplete x all variables: the least adjusted p of mean, spread, shape or shares."""
+    features, names = findings.evidence.features, findings.patterns.names
+    count = len(findings.evidence.splits.incomplete)
+    pvalues = findings.calibration.adjusted(findings.ranks[:count])
+    pvalues[np.isinf(findings.scores[:count])] = np.nan
+    single = features.kinds != PAIR
+    variables = np.array([aspect.variables[0] for aspect in features.aspects])
+    links = np.full((len(names), count), np.nan)
+    np.fmin.at(links, variables[single], pvalues.T[single])
+    return pd.DataFrame(links.T, _incomplete(findings), list(names))
 
 
-def variable_table(scores: Cases, splits: Splits, contrasts: Array, pvalues: Array) -> pd.DataFrame:
-    """Return the incomplete variables, each with its strongest contrast."""
-    patterns, features, rows = scores.patterns, splits.features, []
-    precision = features.for_scores(splits.precision)
-    strengths = np.where(precision > 0, features.scores(contrasts), -np.inf)
-    for row, best in enumerate(strengths.argmax(axis=1)):
-        if not precision[row, best]:
-            rows.append((np.nan, "", "not compared", np.nan, np.nan))
-            continue
-        kind = min(best // scores.p, 3)
-        j = best - kind * scores.p
-        aspect = min(kind, 2)
-        if kind == 2:  # a difference in shape is filed under what it moves more, mean or spread
-            squares = contrasts[row, j : CURVES * scores.p : scores.p] ** 2
-            aspect = squares[:2].argmax()
-            kind = aspect if squares[aspect] > 0.6 * squares.sum() else kind
-        above = contrasts[row, min(kind, 1) * scores.p + j] > 0
-        names = listed(patterns.names[v] for v in ([j] if kind < 3 else features.pair(j)))
-        wording = (
-            "higher" if above else "lower",
-            f"{'more' if above else 'less'} spread out",
-            "differently distributed",
-            "differently correlated",
-        )[kind]
-        effect = np.sqrt(max(strengths[row, best], 0) / precision[row, best])
-        found = ASPECTS[aspect], f"{wording} on {names}", effect, strengths[row, best]
-        rows.append((pvalues[row, best], *found))
-    table = pd.DataFrame(rows, _incomplete(scores, splits), _COLUMNS)
-    table.insert(0, "n", (patterns.sizes @ patterns.missing)[splits.incomplete])
-    return table
+def _row(finding: Finding, findings: Findings, levels: Levels) -> dict[str, Any]:
+    on = tuple(findings.patterns.names[j] for j in finding.aspect.variables)
+    return {
+        "pvalue": float(findings.calibration.adjusted(np.array(finding.rank))),
+        "differs_in": _DIFFERS_IN[finding.kind],
+        "detail": _detail(finding, listed(on), levels[finding.aspect.variables[0]]),
+        "effect": finding.effect,
+        "score": -np.log(max(finding.rank - 0.5, 1e-300) / len(findings.calibration)),
+        "on": on,
+        "shape": finding.is_shape,
+    }
 
 
-def link_table(scores: Cases, splits: Splits, pvalues: Array) -> pd.DataFrame:
-    """Return incomplete x all variables: the least adjusted p of mean, spread and shape."""
-    p = scores.p
-    smallest = pvalues[:, : 3 * p].reshape(-1, 3, p).min(axis=1)
-    links = np.where(splits.precision[:, :p] > 0, smallest, np.nan)
-    return pd.DataFrame(links, _incomplete(scores, splits), list(scores.patterns.names))
+def _detail(finding: Finding, names: str, levels: Sequence[Hashable]) -> str:
+    """Finish the sentence "These cases are ..."."""
+    if finding.kind == SHARES:
+        return f"more often {value_text(levels[finding.contrasts.argmax()])} on {names}"
+    if finding.is_shape:
+        return f"concentrated at certain values on {names}"
+    wording = _BELOW_AND_ABOVE[finding.kind][finding.above]
+    return wording if finding.overall and finding.kind == SPREAD else f"{wording} on {names}"
 
 
-def _incomplete(scores: Cases, splits: Splits) -> pd.Index:
-    return pd.Index(scores.patterns.named(splits.incomplete), name="variable", tupleize_cols=False)
+def _joined(table: pd.DataFrame, rows: list[dict[str, Any]]) -> pd.DataFrame:
+    found = pd.DataFrame(rows, table.index, list(_NOTHING))
+    return pd.concat([table, found if rows else found.astype({"pvalue": float})], axis=1)
+
+
+def _incomplete(findings: Findings) -> pd.Index:
+    names = [findings.patterns.names[j] for j in findings.evidence.splits.incomplete]
+    return pd.Index(names, name="variable", tupleize_cols=False)

@@ -1,0 +1,117 @@
+"""Each split's own cases against the rest, on every feature, for independent cases.
+
+Of the cases of a split that have a feature, let a be its own and b the rest. Then
+
+    contrast = (own mean - other mean) * sqrt(precision),   precision = 1 / (1/a + 1/b),
+
+which is about standard normal under MCAR. Features are summed within blocks first.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from mcar_core._types import Array
+from mcar_core.methods.mcar.permutation.features import Features
+from mcar_core.methods.mcar.permutation.scores import Blocks, Scores
+from mcar_core.methods.mcar.permutation.splits import Sides
+
+_MOST_FROM_ONE_CASE = 2.5  # standard errors: a rare answer in a small split must not swamp the rest
+_CELLS_AT_ONCE = 500_000
+NO_VARIANCE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Contrasts:
+    """What turns sums of features into contrasts. The arrays are splits x features."""
+
+    features: Features
+    blocks: Blocks
+    sides: Sides
+    cases: Array  # a + b
+    share: Array  # a / (a + b)
+    precision: Array  # 0 where there is nothing to compare
+    extremes: Array  # each feature's largest size
+
+    @classmethod
+    def of(cls, features: Features, blocks: Blocks, sides: Sides, extremes: Array) -> Self:
+        counts = np.zeros((len(sides.sets), features.count))
+        for part in slices(len(blocks.sizes), features.count):
+            present = ~features.recipe.touches(blocks.absent[part])
+            counts += (sides.sets[:, part] * blocks.sizes[part].astype(float)) @ present
+        own, cases = sides.apart(counts)
+        share = own / np.maximum(cases, 1)
+        precision = own * (1 - share) * (features.variance > 0)
+        cases, share, precision = np.array([np.maximum(cases, 1), share, precision], np.float32)
+        return cls(features, blocks, sides, cases, share, precision, extremes)
+
+    @property
+    def studentised(self) -> bool:
+        """Skip rules choose a split's cases by their values, so it needs variances of its own."""
+        return bool(self.blocks.skipped.any())
+
+    def only(self, comparable: Array) -> Self:
+        return replace(self, precision=self.precision * comparable)
+
+    def observe(self, scores: Scores) -> tuple[Array, Array]:
+        """Return the contrasts of the data as they are, and whether each can be made."""
+        blocks, sums = self.blocks, np.zeros(())
+        for part in slices(scores.n, self.features.count):
+            found, starts = np.unique(blocks.of_case[part], return_index=True)
+            values = self._with_squares(self.features.values(scores.values[part]))
+            by_block = _summing(np.arange(len(values))[None], starts) @ values.astype(float)
+            sums = sums + self.sides.sets[:, found] @ (by_block * self._present(found))
+        contrasts, varies = self._standardise(sums)
+        return contrasts, varies & (self.precision > 0)
+
+    def shuffle(self, values: Array, dealings: list[tuple[Array, Array]]) -> Iterator[Array]:
+        """Yield shuffles x splits x features, a few shuffles at a time.
+
+        `values` are the completed cases' features. Each dealing marks some features, and gives
+        the orders (shuffles x cases) in which their rows are laid under the unchanged mask.
+        """
+        sets, present = self.sides.sets.astype(np.float32), self._present(slice(None))
+        parts = [(self._with_squares(values * marked), orders) for marked, orders in dealings]
+        cells = max(len(values), present.shape[1] * max(sets.shape))
+        for part in slices(len(dealings[0][1]), cells):
+            sums = [_summing(orders[part], self.blocks.starts) @ rows for rows, orders in parts]
+            by_block = reduce(np.add, sums).reshape(-1, *present.shape)
+            by_block *= present
+            yield self._standardise(sets @ by_block)[0]
+
+    def _with_squares(self, values: Array) -> Array:
+        return np.hstack([values, values**2]) if self.studentised else values
+
+    def _present(self, blocks: Array | slice) -> Array:
+        present = ~self.features.recipe.touches(self.blocks.absent[blocks])
+        return np.tile(present, 1 + self.studentised).astype(np.float32)
+
+    def _standardise(self, sums: Array) -> tuple[Array, Array]:
+        """Turn sums (... x sets x features) into contrasts (... x splits x features)."""
+        own, total = self.sides.apart(sums)
+        variance, varies = self.precision, self.precision > 0
+        if self.studentised:
+            (own, _), (total, squares) = np.split(own, 2, -1), np.split(total, 2, -1)
+            spread = (squares - total**2 / self.cases) / np.maximum(self.cases - 1, 1)
+            variance = variance * spread / np.maximum(self.features.variance, NO_VARIANCE)
+            varies = varies & (spread > NO_VARIANCE)
+        least = (self.extremes / _MOST_FROM_ONE_CASE) ** 2 + 1e-9
+        return (own - self.share * total) * (varies / np.sqrt(np.maximum(variance, least))), varies
+
+
+def _summing(orders: Array, starts: Array) -> sparse.csr_array:
+    """Return (orders * blocks) x cases: 1 where an order lays a case in a block."""
+    count, n = orders.shape
+    bounds = np.append((starts + n * np.arange(count)[:, None]).ravel(), orders.size)
+    entries = np.ones(orders.size, dtype=np.float32), orders.ravel(), bounds.astype(orders.dtype)
+    return sparse.csr_array(entries, shape=(len(bounds) - 1, n))
+
+
+def slices(count: int, cells_each: int) -> list[slice]:
+    """Cut `count` things into parts that are small enough to hold at once."""
+    step = max(1, _CELLS_AT_ONCE // cells_each)
+    return [slice(start, start + step) for start in range(0, count, step)]

@@ -1,0 +1,135 @@
+"""The clearest difference of each variable's gaps and of each pattern."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mcar_core._types import Array
+from mcar_core.methods.mcar.permutation.calibration import Calibration
+from mcar_core.methods.mcar.permutation.evidence import (
+    LARGEST,
+    LARGEST_OVERALL,
+    Evidence,
+    handicaps,
+)
+from mcar_core.methods.mcar.permutation.features import MEAN, SHAPE, SHARES, SPREAD, Aspect
+from mcar_core.study.patterns import Patterns
+
+_ESSENTIALLY_ALL = 0.8  # of the cases that lack a variable
+_PLAIN = 0.6  # a difference in shape is plain if the mean or the spread has this much of it
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """A difference: its rank among the shuffles (low is clear), and what it lies in."""
+
+    rank: float
+    aspect: Aspect
+    contrasts: Array  # of the aspect's features
+    effect: float  # in standard deviations
+    overall: bool = False  # whether it shows on all numbers together, and only best in `aspect`
+
+    @property
+    def kind(self) -> int:
+        """The aspect's kind; a difference in shape is filed under what it moves more."""
+        if self.aspect.kind != SHAPE:
+            return self.aspect.kind
+        return (MEAN, SPREAD)[np.abs(self.contrasts[:2]).argmax()]
+
+    @property
+    def is_shape(self) -> bool:
+        squares = self.contrasts**2
+        return self.aspect.kind == SHAPE and bool(squares[self.kind] <= _PLAIN * squares.sum())
+
+    @property
+    def above(self) -> bool:
+        return bool(self.contrasts[self.kind if self.aspect.kind == SHAPE else 0] > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The evidence, judged against its shuffles."""
+
+    evidence: Evidence
+    calibration: Calibration
+    patterns: Patterns
+
+    @cached_property
+    def scores(self) -> Array:
+        """Splits x aspects, with minus infinity where there is nothing to compare."""
+        features, found = self.evidence.features, self.evidence
+        scores = features.scores(found.contrasts)
+        return np.where(features.comparable(found.precision), scores, -np.inf)
+
+    @cached_property
+    def ranks(self) -> Array:
+        """Splits x aspects."""
+        scores = np.maximum(self.scores, -100) - handicaps(self.evidence.splits)[:, None]
+        return self.calibration.ranks(LARGEST, scores)
+
+    def by_split(self) -> list[Finding | None]:
+        """Return each split's clearest finding.
+
+        Where the cases that lack a variable are essentially one pattern, the two share the
+        clearer of their findings, so that the same cases never get two different answers.
+        """
+        splits, patterns = self.evidence.splits, self.patterns
+        found = [_clearest(self._best(s), self._overall(s)) for s in range(splits.count)]
+        lacking = patterns.sizes @ patterns.missing[:, splits.incomplete]
+        twins = []
+        for split, group in enumerate(splits.groups, start=len(lacking)):
+            lacks = patterns.missing[group.pattern, splits.incomplete]
+            shares = lacks * patterns.sizes[group.pattern] / lacking
+            for variable in np.flatnonzero(shares >= _ESSENTIALLY_ALL):
+                twins.append((variable, split))
+                if shares[variable] == 1 or self._shows_too(split, variable, found[variable]):
+                    found[split] = _clearest(found[split], found[variable])
+        for variable, split in twins:
+            found[variable] = _clearest(found[variable], found[split])
+        return found
+
+    def _best(self, split: int) -> Finding | None:
+        best = int(self.scores[split].argmax())
+        return self._finding(split, best) if np.isfinite(self.scores[split, best]) else None
+
+    def _finding(self, split: int, position: int) -> Finding:
+        aspect = self.evidence.features.aspects[position]
+        used = list(aspect.features)
+        contrasts, score = self.evidence.contrasts[split, used], self.scores[split, position]
+        if aspect.kind == SHARES:
+            score = max(score, contrasts @ contrasts - (len(used) - 2))
+        effect = np.sqrt(max(score, 0) / self.evidence.precision[split, used].max())
+        return Finding(self.ranks[split, position], aspect, contrasts, float(effect))
+
+    def _overall(self, split: int) -> Finding | None:
+        """Return a group's difference on all its numbers, with the aspect that shows it best."""
+        if (overall := self.evidence.overall.get(split)) is None:
+            return None
+        features, scores = self.evidence.features, self.scores[split]
+        fitting = np.isfinite(scores) & (features.kinds == overall.kind)
+        if overall.kind == SPREAD:
+            contrasts = self.evidence.contrasts[split, [a.features[0] for a in features.aspects]]
+            fitting &= (contrasts > 0) == overall.wider
+        if not np.isfinite(scores).any():
+            return None
+        best = np.where(fitting, scores, -np.inf).argmax() if fitting.any() else scores.argmax()
+        rank = self.calibration.ranks(LARGEST_OVERALL, np.array(overall.score))
+        shown = replace(self._finding(split, int(best)), rank=float(rank))
+        return replace(shown, effect=overall.effect, overall=True) if fitting.any() else shown
+
+    def _shows_too(self, split: int, variable: int, finding: Finding | None) -> bool:
+        """Say whether a group has at least half of a variable's difference, within an error.
+
+        Otherwise the difference comes from the few other cases that lack the variable.
+        """
+        if finding is None or not finding.contrasts.any():
+            return False
+        used, size = list(finding.aspect.features), np.linalg.norm(finding.contrasts)
+        own, whole = self.evidence.precision[[split, variable]][:, used].max(axis=1)
+        shown = self.evidence.contrasts[split, used] @ finding.contrasts / size
+        return bool(shown > size * np.sqrt(own / whole) / 2 - 1)
+
+
+def _clearest(*findings: Finding | None) -> Finding | None:
+    return min(filter(None, findings), key=lambda finding: finding.rank, default=None)

@@ -1,0 +1,131 @@
+"""A pattern against its reference cases, on all of their numbers at once.
+
+With whitened scores z, and u = z / |z| among the k leading components, the features are
+
+    means: z      spread: the normal score of |z|      correlations: u_a u_b, scaled to variance 1
+
+Each statistic is the squared length of a weighted sum of its features, so that all shuffles
+together cost one matrix product per pattern.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy import special
+
+from mcar_core._types import Array
+from mcar_core.methods.mcar.permutation.features import MEAN, PAIR, SPREAD
+from mcar_core.methods.mcar.permutation.scores import Scores, normal_scores
+
+_KINDS = MEAN, SPREAD, PAIR  # of the three statistics
+_MOST_COMPONENTS = 15  # correlations are compared among the leading principal components
+_SMALLEST_VARIANCE = 0.02  # of a component: near-duplicate variables must not magnify noise
+_ROWS_AT_ONCE = 20_000
+_REFERENCE_PER_CASE, _LEAST_REFERENCE = 10, 4000
+
+
+@dataclass(frozen=True)
+class Overall:
+    """How a pattern differs on all its numbers: the score, and the strongest kind of aspect."""
+
+    score: float
+    kind: int
+    effect: float  # in standard deviations
+    wider: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Geometry:
+    """Cases' whitened scores, distances from the centre, and directions."""
+
+    whitened: Array  # cases x numbers
+    spread: Array
+    directions: Array  # cases x k
+
+    @classmethod
+    def of(cls, scores: Array) -> Self:
+        centred = scores - scores.mean(axis=0, dtype=float)
+        variances, axes = np.linalg.eigh(centred.T @ centred / (len(scores) - 1))
+        whitened = centred @ (axes / np.sqrt(np.maximum(variances, _SMALLEST_VARIANCE)))
+        leading = whitened[:, -_MOST_COMPONENTS:]
+        lengths = np.sqrt(np.einsum("ij,ij->i", leading, leading))
+        spread = normal_scores(np.einsum("ij,ij->i", whitened, whitened).round(9))
+        return cls(whitened, spread, leading / np.maximum(lengths, 1e-6)[:, None])
+
+    @property
+    def df(self) -> Array:
+        """Degrees of freedom for means, spread and correlations."""
+        k = self.directions.shape[1]
+        return np.array([self.whitened.shape[1], 1, k * (k + 1) // 2 - 1])
+
+    def scores(self, weights: Array) -> Array:
+        """Return a score for each row of weights (shuffles x cases)."""
+        return self._join(self._statistics(self._sums(weights)))
+
+    def observe(self, weights: Array) -> Overall:
+        """Return what one row of weights shows."""
+        sums = self._sums(weights[None])
+        statistics, df = self._statistics(sums)[0], self.df
+        strongest = _surprise(statistics, df).argmax()
+        effect = np.sqrt(max(statistics[strongest] - df[strongest], 0)) / weights.clip(0).sum()
+        wider = sums[0, self.whitened.shape[1]] > 0
+        return Overall(float(self._join(statistics)), _KINDS[strongest], float(effect), wider)
+
+    def _sums(self, weights: Array) -> Array:
+        """Return rows of weights x features: the weighted sums."""
+        k, total = self.directions.shape[1], np.zeros(())
+        a, b = np.nonzero(np.tri(k))
+        for start in range(0, len(self.spread), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            u = self.directions[rows].T.astype(np.float32)
+            parts = self.whitened[rows].T, self.spread[rows], u[a] * u[b]
+            total = total + weights[:, rows] @ np.vstack(parts, dtype=np.float32).T
+        total[:, -len(a) :] *= np.sqrt(k * (k + 2) / (1 + (a == b)))
+        return total
+
+    def _statistics(self, sums: Array) -> Array:
+        """Return the statistics for means, spread and correlations, each about chi-square."""
+        numbers = self.whitened.shape[1]
+        return np.add.reduceat(sums**2, [0, numbers, numbers + 1], axis=1)
+
+    def _join(self, statistics: Array) -> Array:
+        """Join the statistics by Fisher's method, and return -log of its p-value."""
+        df = self.df
+        total = _surprise(statistics, df).sum(axis=-1)
+        return total - np.log1p(total + df.all() * total**2 / 2)
+
+
+def weights_of(own: Array, among: Array, sizes: Array) -> Array:
+    """Return a weight for each block's cases: over the cases they sum to 0, their squares to 1."""
+    a, b = sizes @ own, sizes @ (among & ~own)
+    return (np.where(own, 1 / a, among / -b) / np.sqrt(1 / a + 1 / b)).astype(np.float32)
+
+
+def observe_large(
+    scores: Scores, own: Array, among: Array, numbers: Array, rng: np.random.Generator
+) -> Overall:
+    """Compare a large data set's pattern with a sample of its reference cases: more add little."""
+    blocks = scores.blocks
+    cases = _cases(scores, own, np.arange(blocks.sizes @ own))
+    available = blocks.sizes @ (among & ~own)
+    count = min(available, max(_REFERENCE_PER_CASE * len(cases), _LEAST_REFERENCE))
+    others = _cases(scores, among & ~own, np.sort(rng.choice(available, count, replace=False)))
+    rows, sizes = np.append(cases, others), np.array([len(cases), count])
+    weights = weights_of(np.array([True, False]), np.array([True, True]), sizes)
+    columns = [scores.values[rows, j] for j in np.flatnonzero(numbers)]
+    return Geometry.of(np.array(columns).T).observe(np.repeat(weights, sizes))
+
+
+def _cases(scores: Scores, marked: Array, picks: Array) -> Array:
+    """Return the cases at the places `picks`, counting only those of the marked blocks."""
+    sizes = scores.blocks.sizes * marked
+    ends = np.cumsum(sizes)
+    return picks + (scores.blocks.starts - ends + sizes)[np.searchsorted(ends, picks, "right")]
+
+
+def _surprise(statistics: Array, df: Array) -> Array:
+    """Return -log p by Wilson and Hilferty's approximation, which cannot underflow."""
+    k = np.maximum(df, 1)
+    deviate = (np.cbrt(statistics / k) - 1 + 2 / (9 * k)) / np.sqrt(2 / (9 * k))
+    return -special.log_ndtr(-deviate) * (df > 0)

@@ -1,0 +1,118 @@
+"""Who is compared with whom: the cases that lack each variable, and the cases of each pattern."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mcar_core._types import Array
+from mcar_core.methods.mcar.permutation.scores import Blocks
+from mcar_core.study.patterns import Patterns
+
+MOST_GROUPS = 250
+_FEWEST_REFERENCE = 7
+_MOST_CANDIDATES = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """A pattern, and what the cases that it is compared with must have in common with it.
+
+    Whether a case can have a gap depends on the skip rules. So only cases are compared in which
+    the same `incomplete` variables are `skipped`: those of most of the pattern's cases.
+    """
+
+    pattern: int
+    variables: Array  # marks those that the reference cases must not lack
+    skipped: Array
+    incomplete: Array
+
+    def sides(self, blocks: Blocks) -> tuple[Array, Array]:
+        """Mark the blocks of the pattern, and those of the pattern and its reference together."""
+        among = ~blocks.missing[:, self.variables].any(axis=1)
+        if blocks.skipped.any():
+            among &= (blocks.skipped[:, self.incomplete] == self.skipped).all(axis=1)
+        return among & (blocks.pattern == self.pattern), among
+
+
+@dataclass(frozen=True, eq=False)
+class Splits:
+    """The comparisons: first one for each incomplete variable, then one for each group."""
+
+    incomplete: Array  # positions of variables
+    groups: list[Group]
+
+    @classmethod
+    def of(cls, patterns: Patterns, blocks: Blocks, min_group_size: int) -> Self:
+        incomplete = np.flatnonzero(patterns.missing.any(axis=0))
+        large = (patterns.sizes >= min_group_size) & patterns.missing.any(axis=1)
+        groups = [
+            Group(int(g), variables, _usual_skips(blocks, g, incomplete), incomplete)
+            for g in np.flatnonzero(large[:MOST_GROUPS])
+            if (variables := _shared_variables(patterns, g)) is not None
+        ]
+        return cls(incomplete, groups)
+
+    @property
+    def count(self) -> int:
+        return len(self.incomplete) + len(self.groups)
+
+    def sides(self, blocks: Blocks) -> "Sides":
+        by_variable = [(blocks.missing[:, j], ~blocks.skipped[:, j]) for j in self.incomplete]
+        own, among = zip(*by_variable, *(g.sides(blocks) for g in self.groups), strict=True)
+        return Sides(np.array(own), np.array(among))
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """Splits x blocks: each split's `own` cases, and all the cases `among` which they stand."""
+
+    own: Array
+    among: Array
+
+    @cached_property
+    def _distinct(self) -> tuple[Array, Array]:
+        rows = np.vstack([self.own, self.among])
+        seen: dict[bytes, int] = {}
+        firsts = [seen.setdefault(row.tobytes(), i) for i, row in enumerate(np.packbits(rows, 1))]
+        kept, position = np.unique(firsts, return_inverse=True)
+        return rows[kept], position
+
+    @property
+    def sets(self) -> Array:
+        """Sets x blocks: the distinct rows of `own` and `among`, so that each is summed once."""
+        return self._distinct[0]
+
+    def apart(self, sums: Array) -> tuple[Array, Array]:
+        """Turn sums, ... x sets x features, into those over `own` and over `among`, by split."""
+        own, among = np.split(self._distinct[1], 2)
+        return sums.take(own, axis=-2), sums.take(among, axis=-2)
+
+
+def _shared_variables(patterns: Patterns, pattern: int) -> Array | None:
+    """Mark all of a pattern's variables or, if few other cases have them all, the best subset.
+
+    A subset that most other cases share is preferred: against one other pattern alone, there is
+    no telling which of the two is the odd one.
+    """
+    own, size = ~patterns.missing[pattern], patterns.sizes[pattern]
+    if patterns.sizes @ ~patterns.missing[:, own].any(axis=1) - size >= _FEWEST_REFERENCE:
+        return own
+    largest = ~patterns.missing[:_MOST_CANDIDATES]
+    subsets = own & np.vstack([own, largest, np.logical_and.accumulate(largest)])
+    lacks_none = subsets.astype(np.float32) @ patterns.missing.T.astype(np.float32) == 0
+    others = lacks_none @ patterns.sizes - size
+    information = subsets.sum(axis=1) * others / (others + size)
+    shared = information * (others > 2 / 3 * (patterns.n - size))
+    best = (shared if shared.any() else information).argmax()
+    return subsets[best] if information[best] else None
+
+
+def _usual_skips(blocks: Blocks, pattern: int, incomplete: Array) -> Array:
+    own = blocks.pattern == pattern
+    skips = blocks.skipped[own][:, incomplete]
+    if len(skips) == 1:
+        return skips[0]
+    kinds, kind = np.unique(skips, axis=0, return_inverse=True)
+    return kinds[np.bincount(kind, blocks.sizes[own]).argmax()]
