@@ -6,8 +6,9 @@ import streamlit as st
 from mcar_core import DataError
 from mcar_core._wording import counted, p_equals
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.elimination import eliminate_from
+from mcar_core.diagnosis.elimination import eliminate_from, why_not_eliminate
 from mcar_core.diagnosis.trail import trail_table
+from mcar_core.plan.results import Results
 from mcar_core.study.patterns import describe_pattern
 from pages._ui import shell
 from pages._ui.groups.comparison import show_comparison
@@ -15,7 +16,6 @@ from pages._ui.groups.explorer import Explorer
 from pages._ui.kit.display import literal, show_error, show_notes
 from pages._ui.kit.navigation import heading, link, next_page
 from pages._ui.kit.progress import busy
-from pages._ui.state.results import Results
 from pages._ui.tests.false_alarms import check_button
 from pages._ui.tests.settings import show_settings
 from pages._ui.tests.verdict import show_verdict
@@ -25,8 +25,8 @@ def render() -> None:
     heading("Groups")
     results = shell.results()
     body = st.container()
-    show_settings(results.dataset)
-    explorer = Explorer("groups", results.trail)
+    show_settings(shell.dataset())
+    explorer = Explorer("groups", shell.dataset().trail)
     with body:
         try:
             _explore(results, explorer)
@@ -37,7 +37,7 @@ def render() -> None:
 
 
 def _explore(results: Results, explorer: Explorer) -> None:
-    trail, top = results.trail, st.container()
+    trail, top = shell.dataset().trail, st.container()
     with top, busy("Running the tests"):
         diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
     diagnosis, pair = diagnoses[-1], diagnoses[-1].boxplots
@@ -54,7 +54,9 @@ def _explore(results: Results, explorer: Explorer) -> None:
     suggested = step.group if step else None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         group = explorer.choose(
-            pair, suggested, lambda group: results.refusal(trail.excluded, group)
+            pair,
+            suggested,
+            lambda group: why_not_eliminate(results.analysis(trail.excluded), group),
         )
         text = "Eliminates the group that stands out most, retests, and repeats until none does."
         automatic = st.button("Eliminate automatically", disabled=suggested is None, help=text)
@@ -94,7 +96,7 @@ def _selected(results: Results, diagnosis: Diagnosis, groups: pd.DataFrame, grou
         used = numbers.isin(groups.index)
         return results.selection.numbers[used], numbers[used] == group
 
-    show_comparison(results, split, group, results.trail.excluded)
+    show_comparison(results, split, group, results.plan.trail[-1])
 
 
 shell.page(render)

@@ -7,6 +7,7 @@ from mcar_core import DataError
 from mcar_core._wording import listed, p_equals
 from mcar_core.diagnosis.profile import share_a_mean
 from mcar_core.diagnosis.trail import trail_table
+from mcar_core.plan.results import Results
 from mcar_core.report.tables import results_table
 from pages._ui import shell
 from pages._ui.groups.comparison import show_comparison
@@ -17,7 +18,6 @@ from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import pick, tabs
 from pages._ui.known_groups import tests as known_tests
 from pages._ui.known_groups.grouping import Grouping, groupings
-from pages._ui.state.results import Results
 from pages._ui.tests.settings import show_settings
 
 
@@ -32,7 +32,7 @@ def render() -> None:
         )
         known_tests.show_uniformity(results)
         return
-    example = results.dataset.example
+    example = shell.dataset().example
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         by = pick(
             "Grouping column",
@@ -45,7 +45,7 @@ def render() -> None:
         show_notes(
             [f"Compared on {listed(groups.data.columns)}. Choose other variables on the Data page."]
         )
-    if results.trail.excluded:
+    if results.plan.trail[-1]:
         st.caption("This page uses all cases, also those eliminated on the Groups page.")
     sections = {
         "Covariances, with boxplots": lambda: _covariances(results, groups),
@@ -61,14 +61,14 @@ def render() -> None:
             for name in sorted(sections, key=lambda name: not name.startswith("Var"))
         }
     body = st.container()
-    show_settings(results.dataset)
+    show_settings(shell.dataset())
     with body:
         tabs(sections, f"known {groups.data.shape[1] == 1}")
     next_page("Simulate")
 
 
 def _covariances(results: Results, groups: Grouping) -> None:
-    trail = results.dataset.trail(groups.by)
+    trail = shell.dataset().known_trail
     explorer, alpha = Explorer("known", trail), results.settings.alpha
     try:
         with busy("Comparing the groups"):

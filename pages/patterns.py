@@ -10,13 +10,13 @@ from mcar_core.figures.associations import (
     plot_associations,
     plot_distributions,
 )
+from mcar_core.plan.results import Results
 from mcar_core.report.tables import headed
 from pages._ui import shell
 from pages._ui.kit.display import literal, show_chart, show_notes, show_table
 from pages._ui.kit.navigation import heading, link, next_page
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import kept, pick, tabs
-from pages._ui.state.results import Results
 from pages._ui.tests.settings import smallest_group
 
 
@@ -28,7 +28,7 @@ def render() -> None:
         f"**{literal(patterns.summary())}** A pattern is the set of variables that a case lacks."
     )
     show_notes(patterns.caveats())
-    if results.trail.excluded:
+    if results.plan.trail[-1]:
         st.caption("This page shows all cases, eliminated groups included.")
     if results.overview().together.empty:
         link("Known groups", "Nothing is missing. Compare the variances of groups instead")
@@ -87,7 +87,7 @@ def _variables(results: Results) -> None:
 
 
 def _associations(results: Results) -> None:
-    alpha, choices = results.settings.alpha, results.dataset.choices
+    alpha, choices = results.settings.alpha, shell.dataset().choices
     with busy("Comparing the cases"):
         associations = results.associations()
     table = associations.table

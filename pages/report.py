@@ -5,23 +5,19 @@ from functools import partial
 import streamlit as st
 
 from mcar_core import impute
-from mcar_core.diagnosis.optional_tests import FurtherResult
-from mcar_core.diagnosis.trail import Trail
-from mcar_core.plan.results import Results as CoreResults
+from mcar_core.plan.results import Results
 from mcar_core.report.charts import report_charts
 from mcar_core.report.datasets import imputed_archive
 from mcar_core.report.files import EXPORTED_IMPUTATIONS, FILES
 from mcar_core.report.html import html_figures
 from mcar_core.report.paragraph import paragraph, paragraph_runs
-from mcar_core.report.record import Record
+from mcar_core.report.record import Record, record_of
 from pages._ui import shell
 from pages._ui.kit.display import literal, show_notes
 from pages._ui.kit.large_downloads import offer_file
 from pages._ui.kit.navigation import heading, link
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import number, pick, tabs
-from pages._ui.state.results import Results
-from pages._ui.tests.optional_tests import chosen_further
 from pages._ui.tests.settings import IMPUTATION_HELP, IMPUTATION_METHODS
 from pages._ui.tests.verdict import show_verdict
 
@@ -43,9 +39,9 @@ def render() -> None:
     heading("Report")
     results = shell.results()
     with busy("Running the tests"):
-        record = _record(results)
+        record = record_of(results)
     scope = "This is the result for all cases."
-    if results.trail.excluded:
+    if results.plan.trail[-1]:
         scope += " The eliminated groups are reported as an exploratory analysis."
     show_verdict(record.first.verdict, then=scope)
     sections = {
@@ -55,22 +51,6 @@ def render() -> None:
     }
     tabs(sections, "report")
     link("Simulate", "**Learn more: Simulate.** When do these tests work?")
-
-
-def _record(results: Results) -> Record:
-    further = (results.further(test, ()) for test in chosen_further(results.dataset).values())
-    return Record(
-        results=CoreResults(results.dataset.name, results.dataset.content),
-        source=results.dataset.read()[0],
-        selection=results.selection,
-        diagnoses=[results.diagnosis(excluded) for excluded in results.trail.steps],
-        overview=results.overview(),
-        associations=results.associations(),
-        trail=Trail(list(results.trail.steps)),
-        further=tuple(test for test in further if isinstance(test, FurtherResult)),
-        false_alarms=results.false_alarms(()),
-        imputed=results.dataset.imputed,
-    )
 
 
 def _files(results: Results, record: Record) -> None:
@@ -93,7 +73,7 @@ def _files(results: Results, record: Record) -> None:
                 partial(FILES[name], record),
                 name,
                 copies=int(name == "data-with-patterns.csv"),
-                made_of=results.trail.excluded,
+                made_of=results.plan.trail[-1],
                 width="stretch",
                 type="secondary" if position else "primary",
             )

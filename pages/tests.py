@@ -7,9 +7,9 @@ import streamlit as st
 from mcar_core import DataError
 from mcar_core._wording import p_equals
 from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
-from mcar_core.diagnosis.optional_tests import FurtherResult
 from mcar_core.figures.boxplots import plot_pvalues
 from mcar_core.figures.flowchart import plot_flowchart
+from mcar_core.plan.results import Results
 from mcar_core.report import tables
 from mcar_core.report.record import INDEPENDENCE, NOT_PEER_REVIEWED
 from pages._ui import shell
@@ -17,7 +17,6 @@ from pages._ui.kit.display import bullets, literal, show_chart, show_error, show
 from pages._ui.kit.navigation import heading, next_page
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import tabs
-from pages._ui.state.results import Results
 from pages._ui.tests import optional_tests
 from pages._ui.tests.estimates import show_estimates
 from pages._ui.tests.false_alarms import show_false_alarms
@@ -29,7 +28,7 @@ def render() -> None:
     heading("Tests")
     results = shell.results()
     answer, early, body = st.container(), st.empty(), st.container()
-    show_settings(results.dataset)
+    show_settings(shell.dataset())
     try:
         with answer:
             diagnosis = _diagnose(results, early)
@@ -64,25 +63,22 @@ def render() -> None:
 def _diagnose(results: Results, early: Any) -> Diagnosis:
     """Run the tests from the fastest on, showing each while the next one runs."""
     with busy("Running the tests"):
-        diagnosis = results.diagnosis(results.trail.excluded)
+        diagnosis = results.diagnosis(results.plan.trail[-1])
     early.empty()
     return diagnosis
 
 
 def _results(results: Results, diagnosis: Diagnosis) -> None:
-    dataset, little = results.dataset, diagnosis.little
+    little = diagnosis.little
     st.header("The tests", anchor=False)
-    optional_tests.show_choice(dataset)
+    optional_tests.show_choice(results)
     with busy("Running the further tests"):
-        more = {
-            name: results.further(test, results.trail.excluded)
-            for name, test in optional_tests.chosen_further(dataset).items()
-        }
-    ran = [test for test in more.values() if isinstance(test, FurtherResult)]
+        more = results.further(results.plan.trail[-1])
+    ran = [test.result for test in more.values() if test.result]
     chosen = {
         "permutation": True,
-        "little": optional_tests.is_chosen(dataset, "little"),
-        "jamshidian_jalal": optional_tests.is_chosen(dataset, "pair"),
+        "little": "little" in results.plan.tests.shown,
+        "jamshidian_jalal": "pair" in results.plan.tests.shown,
     }
     shown = [getattr(diagnosis, test) for test in chosen if chosen[test]]
     show_table(
@@ -92,8 +88,8 @@ def _results(results: Results, diagnosis: Diagnosis) -> None:
         if chosen[test]:
             st.info(literal(f"{TEST_NAMES[test]} could not run. {error}"))
     for name, failure in more.items():
-        if isinstance(failure, DataError):
-            optional_tests.show_failure(dataset, name, failure)
+        if failure.error:
+            optional_tests.show_failure(results, name, failure.error)
     notes = [
         *diagnosis.caveats,
         *(f"{test.result.name}: {note}" for test in ran for note in test.caveats),

@@ -7,16 +7,17 @@ import streamlit as st
 
 from mcar_core import DataError
 from mcar_core._wording import counted
+from mcar_core.plan.results import Results
+from mcar_core.plan.saving import SUFFIX, saved_bytes
 from mcar_core.study.patterns import name_group
 from pages._ui.data.loading import show_loading
 from pages._ui.kit import glossary
 from pages._ui.kit.corner import IMAGE_SCRIPT
-from pages._ui.kit.display import show_error
+from pages._ui.kit.display import download, show_error
 from pages._ui.kit.navigation import heading, link, menu
 from pages._ui.kit.progress import busy
 from pages._ui.state import internals, session
 from pages._ui.state.dataset import Dataset
-from pages._ui.state.results import Results
 
 _INSIDE, _READING = "inside the shell", "Reading the file"
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} 30" width="{0}">{1}</svg>'
@@ -58,7 +59,12 @@ def page(render: Callable[[], None]) -> None:
 
 
 def results() -> Results:
-    """Return the loaded data's results, or say how to load data and end the page."""
+    """Return the loaded data under their plan, or say how to load data and end the page."""
+    return dataset().results
+
+
+def dataset() -> Dataset:
+    """Return the loaded data, or say how to load data and end the page."""
     workspace = session.workspace()
     if workspace.dataset is None:
         st.info("There are no data yet. Load your own on the Data page, or try an example.")
@@ -68,7 +74,7 @@ def results() -> Results:
             )
             link("Data", "Go to Data")
         st.stop()
-    return Results(workspace.dataset, workspace.settings)
+    return workspace.dataset
 
 
 def _sidebar(title: str) -> None:
@@ -81,6 +87,7 @@ def _sidebar(title: str) -> None:
         if workspace.dataset is None:
             status.caption("No data loaded.")
             return
+        _offer_saving(workspace.dataset)
         st.button(
             "Forget my data", icon=":material/delete:", on_click=session.forget, width="stretch"
         )
@@ -96,14 +103,27 @@ def _sidebar(title: str) -> None:
 
 def _status(dataset: Dataset) -> dict[str, str]:
     try:
-        patterns, excluded = dataset.selection.patterns, dataset.trail().excluded
+        table, selection = dataset.table, dataset.results.selection
+        patterns, excluded = selection.patterns, dataset.trail.excluded
     except DataError:
         return {"Data set": dataset.name, "Cases in use": "None yet: see the Data page"}
     groups = patterns.table_of(excluded)
     names = "\n".join(name_group(groups, group) for group in excluded)
-    return {
+    rows = len(selection.rows if selection.design.wide else table.data)
+    lines = {
         "Data set": dataset.name,
-        "Cases in use": f"{patterns.n - groups['n'].sum():,} of {len(dataset.table.data):,}, "
+        "Cases in use": f"{patterns.n - groups['n'].sum():,} of {rows:,}, "
         f"on {counted(len(patterns.names), 'variable')}",
-        "Eliminated groups": names or "None",
     }
+    return lines | ({"Eliminated groups": names} if names else {})
+
+
+def _offer_saving(dataset: Dataset) -> None:
+    download(
+        "Save this analysis",
+        lambda: saved_bytes(dataset.results),
+        Path(dataset.name).stem + SUFFIX,
+        icon=":material/save:",
+        help="One file with your data and every choice. Upload it to go on.",
+        width="stretch",
+    )

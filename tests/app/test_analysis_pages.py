@@ -5,9 +5,9 @@ import pytest
 
 from mcar_core import missing_patterns
 from mcar_core.diagnosis import analysis
+from mcar_core.plan import results
 from mcar_core.study.source import Source
 from pages._ui.kit import large_downloads
-from pages._ui.state import dataset, results
 from tests.app.driving import App
 from tests.reference import FOLDER, load, mcar_data
 
@@ -63,7 +63,7 @@ def test_em_that_does_not_converge_stops_only_littles_test():
 def test_own_imputations():
     app = App("example1", chi2_min_size=1)
     full = FOLDER / "example1_normal_mcar_full.csv"
-    app.workspace.dataset.imputed = Source(full.name, full.read_bytes())
+    app.workspace.dataset.use_imputations(Source(full.name, full.read_bytes()))
     assert "Hawkins test,245,11.911" in app.go("Tests").text  # MissMech's statistic
     assert "11.911" not in app.press("Stop using").text
 
@@ -80,7 +80,7 @@ def test_automatic_elimination_goes_into_the_undoable_trail():
     assert "Group 3 (lacks y3) stands out" in app.text
     assert "No group stands out any more" in app.press("Eliminate automatically").text
     app.press("Restore group 3")
-    assert app.workspace.dataset.trail().steps == [(), (3,), (3, 2), (2,)]
+    assert app.workspace.dataset.trail.steps == [(), (3,), (3, 2), (2,)]
     assert "244 of 300" in app.press("Undo").text
     assert "we removed the cases missing only y3" in app.go("Report").text
     assert "300 of 300" in app.go("Groups").press("Reset").text
@@ -95,7 +95,7 @@ def test_variance_tests_name_the_variables_of_the_selected_group():
 def test_the_last_two_groups_are_kept():
     app = App("airquality").go("Groups").press("Eliminate group")
     assert "only one group" in app.text
-    assert app.workspace.dataset.trail().excluded == ()
+    assert app.workspace.dataset.trail.excluded == ()
 
 
 def test_wide_data_with_only_rare_patterns_get_a_verdict_and_a_way_on():
@@ -117,7 +117,7 @@ def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
         monkeypatch.setattr(analysis, name, refuse)
     for owner, name in (
         (Source, "read"),
-        (dataset.Selection, "of"),
+        (results.Selection, "of"),
         (results, "overview"),
         (np.linalg, "eigh"),
     ):
@@ -170,4 +170,4 @@ def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
     app = App("example4").go("Report").tab("report", "Imputed data").press("Prepare: Imputed")
     assert app.widget("download_button", "Ready: Imputed")
     assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
-    assert not app.test.download_button
+    assert not app.test.main.download_button

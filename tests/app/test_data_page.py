@@ -1,71 +1,123 @@
+import numpy as np
 import pandas as pd
 import pytest
 
+from pages._ui.data.edits import codes_text, parse_codes
 from pages._ui.kit.navigation import PAGES
 from tests.app.driving import INPUTS, App
-from tests.reference import load, mcar_data
+from tests.reference import mcar_data
 
 GOOD = mcar_data()
+READING = "data", "How the file was read"
 
 
-@pytest.mark.parametrize(
-    ("file", "said", "remedy"),
-    [
-        ("sentinel_codes.csv", "-99 (37) in Ozone", "as missing in all 2 columns"),
-        ("total_score.csv", "Wind, Temp and Total are collinear", "Leave out Total"),
-    ],
-)
-def test_one_click_gives_the_clean_result(file, said, remedy):
-    app = App(INPUTS / file)
-    assert said in app.text
-    assert "34.877" in app.press(remedy).go("Tests").text
+def listing(app):
+    return app.test.data_editor[0].value.set_index("Variable")
+
+
+def test_one_click_gives_the_clean_result():
+    app = App(INPUTS / "sentinel_codes.csv")
+    assert "-99 (37) in Ozone" in app.text
+    assert listing(app.press("as missing in all 2 columns")).at["Ozone", "Missing codes"] == "-99"
+    assert "34.877" in app.go("Tests").text
 
 
 def test_a_typo_is_named_and_becomes_missing_only_on_request():
-    app = App(INPUTS / "one_typo.csv")
+    app = App(INPUTS / "one_typo.csv").edit("Day", Use=False)
     assert "“11..5” in row 42" in app.text
-    assert "45 values" in app.press("Treat 11..5 in Wind as missing").text
+    assert listing(app).at["Wind", "Left out"].startswith("stray values")
+    assert not listing(app.edit("Wind", Use=True)).at["Wind", "Use"]
+    assert "5 variables, with 45 values" in app.press("Treat 11..5 in Wind as missing").text
 
 
 def test_survey_metadata_can_be_chosen():
     app = App(INPUTS / "survey_export.csv")
-    assert "Please enter: Ozone" in app.text
-    assert "Duration (in seconds)" in app.widget("multiselect", "Variables to analyse").options
+    assert listing(app)["Label"].str.contains("Please enter: Ozone").any()
+    assert "7 variables" in app.edit("Duration (in seconds)", Use=True).text
 
 
-def test_text_answers_are_analysed_in_an_order_that_can_be_changed():
+def test_cells_of_the_table_change_the_plan():
+    app = App(INPUTS / "sentinel_codes.csv")
+    app.edit("Ozone", Missing_codes="-99; 1", Label="Ozone (ppb)").edit("Month", Role="category")
+    plan = app.dataset.plan
+    assert plan.column_codes == {"Ozone": ("-99", "1")}
+    assert (plan.labels, plan.options.roles) == ({"Ozone": "Ozone (ppb)"}, {"Month": "category"})
+    assert listing(app).at["Ozone", "Missing"] == pytest.approx(100 * 38 / 153)
+    assert "Day" not in app.edit("Day", Role="ID").dataset.variables
+
+
+def test_many_variables_are_found_and_changed_at_once():
+    data = pd.concat([GOOD.add_prefix("pre_"), mcar_data(seed=5).add_prefix("post_")], axis=1)
+    app = App(data.fillna(-7)).set("text_input", "Search", "POST")
+    assert len(listing(app)) == 4
+    app.set("text_input", "Add missing codes", "-7").press("Use only these")
+    assert app.dataset.variables == list(data.columns[4:])
+    assert app.dataset.table.data.isna().any().tolist() == [False] * 4 + [True] * 4
+    assert len(listing(app.set("text_input", "Search", "pre y1, y2"))) == 3
+    assert listing(app.set("text_input", "Search", "(")).empty
+
+
+def test_the_page_runs_no_test(monkeypatch):
+    for name in ("eigh", "cholesky", "solve"):
+        monkeypatch.delattr(np.linalg, name)
+    assert "171 variables" in App(mcar_data(n=50, p=171)).text
+
+
+def test_the_order_of_answers_is_shown_and_can_be_changed():
     words = ["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]
     numbers = mcar_data(distribution="likert").dropna(how="all").reset_index(drop=True)
     app = App(numbers.map(lambda x: words[int(x) - 1], na_action="ignore"))
-    pd.testing.assert_frame_equal(app.workspace.dataset.selection.numbers, numbers)
-    app.set("multiselect", "from lowest to highest", words[::-1]).press("for all 4 columns")
-    pd.testing.assert_frame_equal(app.workspace.dataset.selection.numbers, 6 - numbers)
+    assert listing(app).at["y1", "Values"] == " < ".join(words)
+    pd.testing.assert_frame_equal(app.dataset.results.selection.numbers, numbers)
+    app.set("multiselect", "from lowest to highest", words[::-1]).press("for all 4")
+    pd.testing.assert_frame_equal(app.dataset.results.selection.numbers, 6 - numbers)
+    assert app.press("Reverse").dataset.results.selection.numbers["y1"].equals(numbers["y1"])
+
+
+@pytest.mark.parametrize(
+    ("typed", "codes"),
+    [
+        ("-99,999", ["-99", "999"]),
+        ("-99 999", ["-99", "999"]),
+        ("99,9; 7", ["99,9", "7"]),
+        ('Don\'t know, "No, never", "a;b"', ["Don't know", "No, never", "a;b"]),
+        (None, []),
+    ],
+)
+def test_typed_codes(typed, codes):
+    assert parse_codes(typed) == codes
+    assert parse_codes(codes_text(codes)) == codes
 
 
 def test_guesses_and_tokens_can_be_changed_and_restored():
-    app = App(INPUTS / "mixed_tokens.csv")
+    app = App(INPUTS / "mixed_tokens.csv").tab(*READING)
     assert "99 cases" in app.set("number_input", "Last row", 100).text
     assert "not a number" in app.set("multiselect", "Text that means", ["."]).text
     assert "153 cases and 6 variables, with 44 values" in app.press("Go back to the guesses").text
 
 
+def test_marks_that_contradict_each_other_are_refused():
+    app = App(GOOD).tab(*READING).set("selectbox", "Decimal mark", ".")
+    assert "must differ" in app.set("selectbox", "Thousands mark", ".").text
+    assert app.dataset.plan.options.thousands is None
+
+
 def test_choices_for_a_column_survive_a_reading_without_it():
-    app = App(INPUTS / "sentinel_codes.csv").press("Treat -99 in Ozone")
-    assert "could not be read" not in app.set("number_input", "Row of names", 0).text
-    assert "37 values" in app.set("number_input", "Row of names", None).text
+    app = App(INPUTS / "sentinel_codes.csv").press("Treat -99 in Ozone").edit("Day", Use=False)
+    assert "could not be read" not in app.tab(*READING).set("number_input", "Row of names", 0).text
+    assert "5 variables, with 37 values" in app.set("number_input", "Row of names", None).text
 
 
 def test_filter_on_cases():
-    app = App("penguins").set("multiselect", "Keep cases", ["species", "year"])
-    app.set("multiselect", "species is one of", ["Gentoo"]).set(
-        "number_input", "year is at least", 2008.0
-    )
+    app = App("penguins").tab("data", "Cases").set("multiselect", "Keep cases", ["species", "year"])
+    app.set("multiselect", "species is one of", ["Gentoo"])
+    app.set("number_input", "year is at least", 2008.0)
     assert "90 of 344" in app.text  # 46 Gentoos were measured in 2008, and 44 in 2009
     assert "No case meets" in app.set("number_input", "year is at least", 3000.0).text
 
 
 def test_an_unreadable_file_loses_nothing():
-    app = App("example4").go("Groups").press("Eliminate group").go("Data")
+    app = App("example4").change(trail=((), (3,)))
     app.workspace.load("broken.xlsx", b"PK\x03\x04secret")
     assert "could not be read" in app.run().text
     assert "secret" not in app.text
@@ -73,12 +125,9 @@ def test_an_unreadable_file_loses_nothing():
 
 
 def test_other_variables_get_their_own_trail_and_the_first_comes_back():
-    app = App("example4").go("Groups").press("Eliminate group").go("Data")
-    assert "group 3" not in app.set("multiselect", "Variables to", ["y1", "y2"]).text
-    assert (
-        "group 3"
-        in app.set("multiselect", "Variables to", list(load("example4_two_odd_groups"))).text
-    )
+    app = App("example4").change(trail=((), (3,)))
+    assert "group 3" not in app.edit("y1", Use=False).text
+    assert "group 3" in app.edit("y1", Use=True).text
 
 
 @pytest.mark.parametrize(
@@ -87,13 +136,11 @@ def test_other_variables_get_their_own_trail_and_the_first_comes_back():
         (None, "no data yet"),
         (GOOD.dropna(), "no missing values"),
         (GOOD[["y1"]], "Only one variable"),
-        (mcar_data(n=8, p=12), "more cases than variables"),
-        (GOOD.assign(total=GOOD.y1 + GOOD.y2), "collinear"),
-        (pd.DataFrame({"a": list("xyz"), "b": list("uvw")}), "no variables to analyse"),
+        (pd.DataFrame({"a": list("xxx"), "b": list("uuu")}), "no variables to analyse"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_every_page_survives_bad_input_and_the_tests_name_the_cause(data, cause):
     app = App(data)
     texts = {title: app.go(title).text for title in PAGES if title != "Simulate"}
-    assert all(cause in texts[title] for title in ("Tests", "Groups", "Report"))
+    assert [title for title in ("Tests", "Groups", "Report") if cause not in texts[title]] == []

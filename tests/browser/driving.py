@@ -104,9 +104,10 @@ class Visitor:
         self.page.get_by_role(role, name=name).locator("visible=true").first.click()
         self.settle()
 
-    def upload(self, path):
+    def upload(self, path, holding=None):
+        """Upload a data file, or a saved analysis `holding` the data file of that name."""
         self.main.locator("input[type=file]").set_input_files(path)
-        expect(self.sidebar).to_contain_text(Path(path).name)
+        expect(self.sidebar).to_contain_text(holding or Path(path).name)
         self.settle()
 
     def download(self, name):
@@ -120,6 +121,22 @@ class Visitor:
         content = self.download(f"({form})")
         self.page.keyboard.press("Escape")
         return content
+
+    def edit(self, row, column, typed=None):
+        """Type into a cell of the Data page's table, counted from 0; by default, tick it."""
+        grid, keyboard = self.main.get_by_test_id("data-grid-canvas"), self.page.keyboard
+        grid.scroll_into_view_if_needed()
+        box = grid.bounding_box()
+        self.page.mouse.click(box["x"] + 120, box["y"] + 50 + 30 * row, delay=50)  # on its name
+        for position in range(2, column + 1) if column else [0]:
+            keyboard.press("ArrowRight" if column else "ArrowLeft")
+            cell = self.main.get_by_test_id(f"glide-cell-{position}-{row}")
+            expect(cell).to_be_focused()
+        keyboard.press("Enter")
+        if typed is not None:
+            self.page.locator(".gdg-input").fill(typed)
+            keyboard.press("Enter")
+        self.settle()
 
     def sees(self, text):
         expect(self.main).to_contain_text(text)

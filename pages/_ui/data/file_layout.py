@@ -1,13 +1,14 @@
 """The controls for how a file is laid out."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from mcar_core.reading import ReadOptions, Table
 from pages._ui.kit.display import bullets
-from pages._ui.kit.widgets import kept, number
-from pages._ui.state.dataset import Dataset
+from pages._ui.kit.widgets import kept, number, pick
+from pages._ui.state.session import change
 
 _ENCODINGS = [
     "utf-8",
@@ -17,6 +18,7 @@ _ENCODINGS = [
     "cp1251",
     "cp1253",
     "cp1254",
+    "cp1257",
     "mac-roman",
     "shift_jis",
     "gb18030",
@@ -34,14 +36,12 @@ _MARKS = {
 }
 
 
-def show_layout(dataset: Dataset, table: Table | None) -> None:
+def show_layout(table: Table | None) -> None:
     """Show how the file was read, with a control for each guess. `table` is None if it failed."""
     guess = table.options if table else ReadOptions()
     if table:
         st.markdown(bullets(table.notes))
     with st.container(horizontal=True):
-        if table and len(table.sheets) > 1:
-            _override("Sheet", "sheet", list(table.sheets), table.sheet, str)
         if table is None or guess.encoding:
             _override("Encoding", "encoding", _ENCODINGS, guess.encoding, str)
             _override("Separator", "separator", list(",;\t| "), guess.separator, _MARKS.get)
@@ -73,12 +73,34 @@ def show_layout(dataset: Dataset, table: Table | None) -> None:
                     label,
                     int(name != "header_row"),
                     10**8,
-                    key=f"data.read.{name}",
+                    key=f"plan.options.{name}",
                     default=None,
                     placeholder=placeholder,
                     width=190,
                 )
-    st.button("Go back to the guesses", on_click=dataset.reset_reading)
+    if table:
+        _tokens(table)
+    guesses = {"options": ReadOptions(), "codes": (), "column_codes": {}}
+    guesses |= {} if table else {"sheet": None}
+    st.button("Go back to the guesses", on_click=partial(change, **guesses))
+
+
+def show_sheets(table: Table) -> None:
+    if len(table.sheets) > 1:
+        pick("Sheet or part", table.sheets, key="plan.sheet", default=table.sheet, width=260)
+
+
+def _tokens(table: Table) -> None:
+    tokens = list(table.options.tokens)
+    kept(
+        st.multiselect,
+        "Text that means “missing” in every column",
+        key="plan.options.missing_tokens",
+        default=tokens,
+        options=tokens,
+        accept_new_options=True,
+        help="A blank cell is always missing. Type to add one; remove one that is a real answer.",
+    )
 
 
 def _guessed(guess: Any, name: Any) -> str:
@@ -89,7 +111,7 @@ def _override(label: str, option: str, options: list[Any], guess: Any, name: Any
     kept(
         st.selectbox,
         label,
-        key=f"data.read.{option}",
+        key=f"plan.options.{option}",
         default=None,
         options=options,
         index=None,

@@ -2,48 +2,73 @@
 
 import streamlit as st
 
+from mcar_core import DataError
 from mcar_core.datasets import EXAMPLES
-from pages._ui.kit.display import literal
+from mcar_core.plan import Plan
+from pages._ui.kit.display import bullets, literal
+from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import uploader
+from pages._ui.state.dataset import Dataset
 from pages._ui.state.session import workspace
+
+_UPLOAD = (
+    "Upload a data file (CSV or other text, Excel, OpenDocument, SPSS, Stata, SAS, R or Parquet) "
+    "or a saved analysis"
+)
 
 
 def show_loading() -> None:
-    """Offer the three ways; once there are data, the last two are folded away."""
+    """Offer the three ways; once there are data, they share one line."""
     current = workspace()
-    uploader(
-        "Upload a data file: CSV or other text, Excel, OpenDocument, SPSS, Stata, SAS, R or "
-        "Parquet",
-        current.load,
-        key="upload",
-        help="One row per case, one column per variable. The file is kept in memory only.",
-    )
-    with st.container(horizontal=True):
-        with (
-            st.popover("Paste cells", icon=":material/content_paste:"),
-            st.form("paste", clear_on_submit=True, border=False),
-        ):
-            st.text_area(
-                "Cells copied from a spreadsheet, with the names on top",
-                key="pasted",
-                width=480,
-                height=180,
-            )
-            st.form_submit_button("Use these cells", on_click=_paste)
-        if current.previous:
-            st.button(
-                f"Go back to {literal(current.previous.name)}",
-                icon=":material/undo:",
-                on_click=current.go_back,
-            )
-        if current.dataset:
-            with st.popover(
-                "Examples", icon=":material/dataset:", key=f"examples {current.dataset.identity}"
-            ):
-                _examples(1)
     if current.dataset is None:
+        text = "One row per case, one column per variable. The file is kept in memory only."
+        uploader(_UPLOAD, current.load, key="upload", help=text)
+        _offer_pasting()
         st.subheader("Or try an example", anchor=False)
         _examples(4)
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="loading"):
+        uploader(_UPLOAD, current.load, key="upload", label_visibility="collapsed", width=102)
+        _offer_pasting()
+        with st.popover(
+            "Examples", icon=":material/dataset:", key=f"examples {current.dataset.identity}"
+        ):
+            _examples(1)
+        if current.previous:
+            name = literal(_short(current.previous.name))
+            st.button(f"Go back to {name}", icon=":material/undo:", on_click=current.go_back)
+
+
+def show_carrying_over(dataset: Dataset) -> None:
+    """Offer the previous file's choices to one with the same names, such as a corrected copy."""
+    previous = workspace().previous
+    if dataset.unfit:
+        st.warning(f"**Some choices no longer fit.**\n\n{bullets(dataset.unfit)}")
+    if not previous or previous.plan == Plan() or dataset.plan != Plan() or dataset.unfit:
+        return
+    if dataset.was_read and not set(dataset.columns) & set(previous.columns):
+        return
+    if st.button(f"Use the choices made for {literal(_short(previous.name))}", type="primary"):
+        try:
+            with busy("Applying the choices", on_request=True):
+                dataset.take_choices_of(previous)
+        except DataError as error:
+            workspace().refusal = str(error)
+        st.rerun()
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 32 else f"{name[:18]}…{name[-12:]}"
+
+
+def _offer_pasting() -> None:
+    with (
+        st.popover("Paste cells", icon=":material/content_paste:"),
+        st.form("paste", clear_on_submit=True, border=False),
+    ):
+        label = "Cells copied from a spreadsheet, with the names on top"
+        st.text_area(label, key="pasted", width=480, height=180)
+        st.form_submit_button("Use these cells", on_click=_paste)
 
 
 def _paste() -> None:

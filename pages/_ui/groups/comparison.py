@@ -11,10 +11,10 @@ from mcar_core.diagnosis.profile import Profile, profile
 from mcar_core.figures.profile import plot_correlations, plot_means, plot_spread
 from mcar_core.methods.known_groups.variance import VARIANCE_METHODS
 from mcar_core.methods.known_groups.variance_table import VarianceTable
+from mcar_core.plan.results import Results
 from pages._ui.kit.display import literal, show_chart, show_notes, show_table
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import pick, tabs
-from pages._ui.state.results import Results
 
 
 def pick_variance_method(key: str) -> str:

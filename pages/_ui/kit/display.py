@@ -106,4 +106,6 @@ def show_chart(
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """Offer a file that is made only when it is asked for."""
-    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+    st.download_button(
+        label, make, name, on_click="ignore", **{"icon": ":material/download:"} | options
+    )

@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
+from mcar_core.plan.results import Results
 from pages._ui.kit.display import download
 from pages._ui.kit.progress import busy
-from pages._ui.state.results import Results
 
 _QUICK_CELLS = 1_000_000  # about two seconds of writing
 

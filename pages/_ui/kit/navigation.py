@@ -4,6 +4,9 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from pages._ui.kit.display import literal
+from pages._ui.state.session import workspace
+
 
 class Page(NamedTuple):
     file: str
@@ -39,10 +42,13 @@ def _to_data() -> None:
 
 
 def heading(title: str) -> None:
-    """Start a page with its name and the question that it answers."""
+    """Start a page with its name and its question, and say if the latest action was refused."""
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         st.title(title, anchor=False, width="content")
         st.markdown(PAGES[title].question, width="content")
+    if refusal := (current := workspace()).refusal:
+        st.error(literal(refusal), icon=":material/error:")
+        current.refusal = None
 
 
 def link(title: str, text: str) -> None:

@@ -1,29 +1,68 @@
 """Widgets whose values outlive a change of page or a refresh."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 from streamlit.typing import UploadedFile
 
+from mcar_core.plan import Plan
 from pages._ui.state.internals import SPOOLING, uploads_stay_in_memory
-from pages._ui.state.session import release_uploads, workspace
+from pages._ui.state.session import change, release_uploads, workspace
+
+_PLAN = "plan."
 
 
-def kept(widget: Callable[..., Any], label: str, *, key: str, default: Any, **options: Any) -> Any:
-    """Draw a widget that keeps its value in the workspace; "data." keys belong to the data set."""
-    store = workspace().store(key)
-    value = store.get(key, default)
+def kept(
+    widget: Callable[..., Any], label: str, *, key: str, default: Any = None, **options: Any
+) -> Any:
+    """Draw a widget whose key says where its value is kept.
+
+    "plan.settings.alpha" is that field of the plan, and `default` is shown while it is None.
+    Keys that start with "data." belong to the data set, and all others to the workspace.
+    """
+    value = _stored(key, default)
     if "options" in options and not options.get("accept_new_options"):
         if isinstance(value, list):
             value = [item for item in value if item in options["options"]]
+        elif value not in options["options"] and isinstance(value, float):
+            options["options"] = [*options["options"], value]  # from a saved analysis
         elif value not in options["options"]:
             value = default
+    return bound(widget, label, key=key, shown=value, save=partial(_store, key), **options)
 
-    def save(value: Any) -> None:
-        store[key] = value
 
-    return bound(widget, label, key=key, shown=value, save=save, **options)
+def _stored(key: str, default: Any) -> Any:
+    if not key.startswith(_PLAN):
+        return workspace().store(key).get(key, default)
+    dataset = workspace().dataset
+    value = _field(dataset and dataset.plan, key)
+    return default if value is None else list(value) if isinstance(value, tuple) else value
+
+
+def _field(value: Any, key: str) -> Any:
+    for name in key.split(".")[1:]:
+        value = None if value is None else getattr(value, name)
+    return value
+
+
+def _store(key: str, value: Any) -> None:
+    if not key.startswith(_PLAN):
+        workspace().store(key)[key] = value
+    elif dataset := workspace().dataset:
+        value = tuple(value) if isinstance(value, list) else value
+        change(**_changes(dataset.plan, key.removeprefix(_PLAN), value))
+
+
+def _changes(part: Any, path: str, value: Any) -> dict[str, Any]:
+    name, _, rest = path.partition(".")
+    if "." in rest:
+        inner, _, last = rest.partition(".")
+        outer = getattr(getattr(part, name), inner)
+        return {name: {inner: replace(outer, **_changes(outer, last, value))}}
+    return {name: {rest: value} if rest else value}
 
 
 def bound(
@@ -37,7 +76,7 @@ def bound(
 ) -> Any:
     """Draw a widget that shows `shown`, and hands a change to `save`."""
     current = workspace()
-    if current.dataset and key.startswith("data."):
+    if current.dataset and key.startswith(("data.", _PLAN)):
         key = f"{key} {current.dataset.identity}"
     if key not in st.session_state or st.session_state[key] != shown:
         st.session_state[key] = shown
@@ -56,19 +95,16 @@ def pick(label: str, options: Iterable[Any], *, key: str, default: Any = None, *
     return kept(st.selectbox, label, key=key, default=default, options=options, **more)
 
 
-def number(label: str, low: float, high: float, *, key: str, default: Any, **more: Any) -> Any:
-    """Draw a number input; with a default of None it can be left empty."""
-    empty = {"value": None} if default is None else {}
-    return kept(
-        st.number_input,
-        label,
-        key=key,
-        default=default,
-        min_value=low,
-        max_value=high,
-        **empty,
-        **more,
-    )
+def number(
+    label: str, low: float, high: float, *, key: str, default: Any = None, **more: Any
+) -> Any:
+    """Draw a number input. It can be left empty if neither it nor its field has a default."""
+    shown = _stored(key, default)
+    if shown is not None:  # a saved analysis may hold any number
+        low, high = min(low, shown), max(high, shown)
+    optional = default is None and (not key.startswith(_PLAN) or _field(Plan(), key) is None)
+    more |= {"min_value": low, "max_value": high} | ({"value": None} if optional else {})
+    return kept(st.number_input, label, key=key, default=default, **more)
 
 
 def uploader(label: str, receive: Callable[[str, bytes], None], *, key: str, **more: Any) -> None:

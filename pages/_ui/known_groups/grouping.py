@@ -7,8 +7,8 @@ import pandas as pd
 
 import mcar_core as mcar
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
+from mcar_core.plan.results import Results
 from mcar_core.study.selection import Selection
-from pages._ui.state.results import Results
 
 _MOST_GROUPS = 200
 

@@ -11,6 +11,7 @@ from mcar_core._wording import listed, p_equals
 from mcar_core.figures.profile import plot_variances
 from mcar_core.methods.known_groups.monotone import two_step_blocks
 from mcar_core.methods.known_groups.variance_table import VarianceTable
+from mcar_core.plan.results import Results
 from mcar_core.report.formatting import number_text
 from mcar_core.report.tables import results_table
 from pages._ui.groups.comparison import pick_variance_method, show_variances
@@ -18,7 +19,6 @@ from pages._ui.kit.display import literal, show_chart, show_error, show_notes, s
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import kept, pick
 from pages._ui.known_groups.grouping import Grouping
-from pages._ui.state.results import Results
 
 _NULLS = {
     "equal": "The groups' covariance matrices are equal",

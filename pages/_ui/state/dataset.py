@@ -1,135 +1,156 @@
-"""A loaded file, with what the visitor has chosen about reading it."""
+"""A loaded file under the visitor's plan."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field, fields
-from typing import Any
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 from uuid import uuid4
 
-from mcar_core import DataError
+from mcar_core._attempt import attempt
 from mcar_core.datasets import Example
 from mcar_core.diagnosis.trail import Trail
-from mcar_core.plan.memo import Memo
-from mcar_core.reading import ReadOptions, Table
-from mcar_core.study.selection import Selection
-from mcar_core.study.source import Condition, Source
+from mcar_core.plan import UNTOUCHED, Plan
+from mcar_core.plan.fitting import applied_to
+from mcar_core.plan.results import Results
+from mcar_core.reading import Table
+from mcar_core.study.source import Source
+from pages._ui.state.trails import SavedTrail
+
+
+class _Reading(NamedTuple):
+    """The plan under which the file was last read, and what the reader found."""
+
+    plan: Plan
+    columns: tuple[str, ...]
+    defaults: tuple[str, ...]
 
 
 @dataclass(eq=False)
 class Dataset:
-    """`choices` holds the values of the widgets whose keys start with "data."."""
+    """Whatever affects a result is in `results.plan`, and is changed by `change`.
 
-    name: str
-    content: bytes
+    `choices` holds the widgets whose keys start with "data.", which only choose what is shown.
+    `unfit` says which choices could not be carried over to this file.
+    """
+
+    results: Results
     example: Example | None = None
+    unfit: list[str] = field(default_factory=list)
     choices: dict[str, Any] = field(default_factory=dict)
-    roles: dict[str, str] = field(default_factory=dict)
-    orders: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    codes: dict[str, list[float | str]] = field(default_factory=dict)
-    imputed: Source | None = None
-    was_read: bool = False
-    memo: Memo = field(default_factory=Memo)
     identity: str = field(default_factory=lambda: uuid4().hex)
-    _trails: dict[Hashable, Trail] = field(default_factory=dict)
+    _reading: _Reading | None = None
+    _plans_by_columns: dict[tuple[str, ...], Plan] = field(default_factory=dict)
+    _trails: dict[Hashable, Any] = field(default_factory=dict)
 
-    def read(self) -> tuple[Source, Table]:
-        """Read the file as chosen. Choices for columns that it no longer has are set aside."""
-        source = self._source(())
-        read = self.memo.get("table", _key(source), lambda: self._read(source), keep=2)
-        self.was_read = True
-        return read
+    @property
+    def name(self) -> str:
+        return self.results.name
 
-    def _read(self, source: Source) -> tuple[Source, Table]:
-        try:
-            return source, source.read()
-        except DataError:
-            if not (named := {*self.roles, *self.orders, *self.codes}):
-                raise
-            source = self._source(named - set(self._source(named).read().columns))
-            return source, source.read()
+    @property
+    def plan(self) -> Plan:
+        return self.results.plan
 
-    def _source(self, absent: Any) -> Source:
-        def present(choices: dict[str, Any]) -> dict[str, Any]:
-            return {name: value for name, value in choices.items() if value and name not in absent}
+    @property
+    def was_read(self) -> bool:
+        return self._reading is not None
 
-        options: dict[str, Any] = {
-            item.name: self.choices.get(f"data.read.{item.name}") for item in fields(ReadOptions)
-        }
-        options |= {"roles": present(self.roles), "orders": present(self.orders)}
-        codes = {name: list(values) for name, values in present(self.codes).items()}
-        sheet = self.choices.get("data.read.sheet")
-        return Source(self.name, self.content, sheet, codes, ReadOptions(**options))
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The columns that the last reading found."""
+        return self._reading.columns if self._reading else ()
+
+    def take_choices_of(self, other: "Dataset") -> None:
+        self.results, self.unfit = applied_to(other.results, self.name, self.results.content)
+        self._reading = None
+
+    def change(self, **changes: Any) -> None:
+        """Change the plan, as `Plan.changed` does. An earlier selection gets its trails back."""
+        self._adopt(self.plan.changed(**changes))
+
+    def _adopt(self, plan: Plan) -> None:
+        old, trails = self.plan, self._trails
+        trails[old.selection_key], trails[_grouping(old)] = old.trail, old.known.trail
+        if plan.selection_key != old.selection_key:
+            plan = plan.changed(trail=trails.get(plan.selection_key, UNTOUCHED))
+        if _grouping(plan) != _grouping(old):
+            plan = plan.changed(known={"trail": trails.get(_grouping(plan), UNTOUCHED)})
+        self.results = replace(self.results, plan=plan)
+
+    @property
+    def trail(self) -> Trail:
+        return SavedTrail(list(self.plan.trail), lambda steps: self.change(trail=steps))
+
+    @property
+    def known_trail(self) -> Trail:
+        steps = list(self.plan.known.trail)
+        return SavedTrail(steps, lambda steps: self.change(known={"trail": steps}))
 
     @property
     def table(self) -> Table:
-        return self.read()[1]
+        """Read the file as planned, and make the plan follow what a new reading changed."""
+        last = self._reading
+        if last and last.plan.reading_key != self.plan.reading_key:
+            self._follow_columns(last)
+        table = self.results.table
+        if last and last.columns == tuple(table.columns) and last.defaults != table.default_columns:
+            self._follow_defaults(last, table)
+        self._reading = _Reading(self.plan, tuple(table.columns), table.default_columns)
+        return table
 
-    @property
-    def analysable(self) -> list[str]:
-        """The columns that can be chosen as variables."""
-        columns = self.table.columns
-        return [name for name in columns if columns[name].role in ("number", "ordered category")]
+    def _follow_columns(self, last: _Reading) -> None:
+        """Another sheet or row of names has other columns, and each set has its own choices."""
+        plan = self.plan
+        bare = plan.changed(options={"roles": {}, "orders": {}}, column_codes={})
+        table = attempt(lambda: self.results.table).result or replace(self.results, plan=bare).table
+        if (columns := tuple(table.columns)) == last.columns:
+            return
+        self._plans_by_columns[last.columns] = plan
+        if earlier := self._plans_by_columns.get(columns):
+            own = {"roles": earlier.options.roles, "orders": earlier.options.orders}
+            shared = {name: getattr(plan, name) for name in ("sheet", "codes", "settings")}
+            self._adopt(earlier.changed(options=replace(plan.options, **own), **shared))
+        elif plan != Plan(sheet=plan.sheet, options=bare.options, settings=plan.settings):
+            self._adopt(applied_to(self.results, self.name, self.results.content)[0].plan)
+
+    def _follow_defaults(self, last: _Reading, table: Table) -> None:
+        """A column that a new role or code makes usable joins the chosen ones, or leaves them."""
+        if self.plan.variables is not None:
+            before, now = set(last.defaults), set(table.default_columns)
+            self._choose(table, (set(self.plan.variables) | (now - before)) - (before - now))
 
     @property
     def variables(self) -> list[str]:
-        chosen = self.choices.get("data.variables")
-        if chosen is None or (chosen and not set(chosen) & set(self.table.columns)):
-            return list(self.table.default_variables)
-        chosen = set(chosen)
-        return [name for name in self.analysable if name in chosen]
-
-    @property
-    def conditions(self) -> tuple[Condition, ...]:
+        """The columns of the file that are chosen."""
         table = self.table
-        names = [name for name in self.choices.get("data.filter", ()) if name in table.columns]
+        return list(table.default_columns if self.plan.variables is None else self.plan.variables)
 
-        def part(name: str, which: str, applies: bool) -> Any:
-            return self.choices.get(f"data.filter.{which}.{name}") if applies else None
+    def choose(self, names: Iterable[str]) -> None:
+        self._choose(self.table, set(names))
 
-        return tuple(
-            Condition(
-                name,
-                tuple(part(name, "levels", not numeric) or ()),
-                part(name, "low", numeric),
-                part(name, "high", numeric),
-            )
-            for name in names
-            for numeric in [table.data[name].dtype.kind in "fiu"]
-        )
+    def _choose(self, table: Table, names: set[str]) -> None:
+        chosen = tuple(name for name in table.columns if name in names)
+        self.change(variables=None if chosen == table.default_columns else chosen)
 
-    @property
-    def key(self) -> Hashable:
-        """What identifies the selection, and so the numbering of its patterns."""
-        return _key(self.read()[0]), tuple(self.variables), self.conditions
-
-    @property
-    def selection(self) -> Selection:
-        def select() -> Selection:
-            return Selection.of(self.table, self.variables, self.conditions)
-
-        return self.memo.get("selection", self.key, select, keep=2)
-
-    def trail(self, *scope: Hashable) -> Trail:
-        """Return the selection's trail: an earlier selection gets its own trail back."""
-        return self._trails.setdefault((self.key, scope), Trail())
+    def use_imputations(self, source: Source | None) -> None:
+        self.results = replace(self.results, imputed=source)
 
     def leave_out(self, variable: str) -> None:
-        self.choices["data.variables"] = [name for name in self.variables if name != variable]
+        self.choose(set(self.variables) - {variable})
 
-    def mark_missing(self, codes: dict[str, list[Any]]) -> None:
-        for name, values in codes.items():
-            self.codes[name] = list(dict.fromkeys([*self.codes.get(name, ()), *values]))
+    def mark_missing(self, codes: dict[str, list[str]]) -> None:
+        """Add missing codes to single columns."""
+        known = self.plan.column_codes
+        self.set_codes({name: [*known.get(name, ()), *more] for name, more in codes.items()})
+
+    def set_codes(self, codes: dict[str, list[str]]) -> None:
+        every = {**self.plan.column_codes, **codes}
+        self.change(column_codes={k: tuple(dict.fromkeys(v)) for k, v in every.items() if v})
 
     def set_role(self, names: list[str], role: str, order: tuple[str, ...] = ()) -> None:
-        for name in names:
-            self.roles[name], self.orders[name] = role, order
-        if "data.variables" in self.choices:
-            self.choices["data.variables"] = [*self.choices["data.variables"], *names]
-
-    def reset_reading(self) -> None:
-        for key in [key for key in self.choices if key.startswith("data.read.")]:
-            del self.choices[key]
-        self.roles, self.orders, self.codes = {}, {}, {}
+        options = self.plan.options
+        roles = {**options.roles, **dict.fromkeys(names, role)}
+        orders = {**options.orders, **dict.fromkeys(names, order)}
+        self.change(options={"roles": roles, "orders": orders})
 
 
-def _key(source: Source) -> str:
-    return repr((source.sheet, source.missing_codes, source.options))
+def _grouping(plan: Plan) -> Hashable:
+    return plan.selection_key, plan.known.by

@@ -9,10 +9,12 @@ import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
 
+from mcar_core import DataError
 from pages._ui.state import visits
 from pages._ui.state.internals import Tab
 from pages._ui.state.visits import Visit
@@ -25,6 +27,17 @@ _FORGOTTEN = "forgotten"
 def workspace() -> Workspace:
     """Return this visitor's workspace."""
     return st.session_state["workspace"]
+
+
+def change(**changes: Any) -> None:
+    """Change the loaded data's plan, as `Plan.changed` does; a choice that it refuses is told."""
+    current = workspace()
+    try:
+        if current.dataset:
+            current.dataset.change(**changes)
+    except DataError as error:
+        current.refusal = str(error)
+    current.cancelled = None
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from mcar_core.reading.formats.worker.pool import dismiss_worker
 from pages._ui.state.internals import Tab, age_downloads
 from pages._ui.state.workspace import Workspace
 
@@ -55,9 +56,10 @@ def forget(visit: Visit, *, staying: Tab | None = None) -> None:
 
 
 def free_memory() -> None:
-    """End every download link, and free what only refers to itself."""
+    """End every download link and the idle reader, and free what only refers to itself."""
     age_downloads()
     age_downloads()
+    dismiss_worker()
     gc.collect()
 
 

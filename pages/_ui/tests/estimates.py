@@ -4,12 +4,11 @@ import streamlit as st
 
 from mcar_core import ml_estimates
 from mcar_core.estimation.estimates import Estimates
+from mcar_core.plan.results import Results
 from mcar_core.report import tables
 from pages._ui.kit.display import show_notes, show_table
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import kept
-from pages._ui.state.results import Results
-from pages._ui.tests import optional_tests
 
 
 def show_estimates(results: Results) -> None:
@@ -19,19 +18,19 @@ def show_estimates(results: Results) -> None:
         "data and MAR."
     )
     errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
-    given, excluded = optional_tests.covariate_options(results.dataset), results.trail.excluded
+    given, excluded = results.plan.tests.given_covariates, results.plan.trail[-1]
 
     def estimate() -> Estimates:
-        covariates = list(given.get("covariates", ()))
+        covariates = list(given.covariates)
         data = results.in_use(excluded)[
-            list(dict.fromkeys(results.selection.variables + covariates))
+            list(dict.fromkeys([*results.selection.numbers, *covariates]))
         ]
-        data = data.dropna(subset=covariates if given.get("drop_incomplete") else [])
-        options = {"covariates": covariates, "constant": given.get("constant", True)}
+        data = data.dropna(subset=covariates if given.drop_incomplete else [])
+        options = {"covariates": covariates, "constant": given.constant}
         return ml_estimates(data, standard_errors=errors, **options, **results.settings.em_options)
 
     with busy("Estimating"):
-        estimates = results.once("estimates", estimate, errors, tuple(given.items()), excluded)
+        estimates = results.once("estimates", estimate, errors, given, excluded)
     state = "Converged" if estimates.converged else "Did not converge"
     st.markdown(
         f"**{state}** after {estimates.iterations:,} iterations, on {estimates.n:,} cases. "

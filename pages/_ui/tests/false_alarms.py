@@ -1,5 +1,6 @@
 """The false-alarm check."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -7,12 +8,12 @@ import streamlit as st
 from mcar_core._wording import listed, percent
 from mcar_core.diagnosis.false_alarms import RUNS
 from mcar_core.figures.simulations import plot_rates
+from mcar_core.plan.results import Results
 from mcar_core.report.tables import rates_table
 from pages._ui.kit.display import show_chart, show_notes, show_table
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import pick
-from pages._ui.state.results import Results
-from pages._ui.state.session import workspace
+from pages._ui.state.session import change, workspace
 
 EXPLANATION = (
     "The check deals your cases out at random under the same gaps, which makes data like yours "
@@ -25,7 +26,9 @@ def check_button(results: Results, label: str, **options: Any) -> None:
     if st.button(label, icon=":material/casino:", help=EXPLANATION, **options):
         with busy("Checking for false alarms", on_request=True):
             runs = workspace().choices.get("runs", RUNS)
-            results.check_false_alarms(results.trail.excluded, runs)
+            asked = replace(results, plan=results.plan.changed(false_alarm_runs=runs))
+            asked.false_alarms(results.plan.trail[-1])
+        change(false_alarm_runs=runs)
         st.rerun()
 
 
@@ -34,7 +37,7 @@ def show_false_alarms(results: Results) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         pick("Data sets", [100, RUNS, 500, 1000], key="runs", default=RUNS, width=120)
         check_button(results, "Run the false-alarm check", type="primary")
-    if (check := results.false_alarms(results.trail.excluded)) is None:
+    if (check := results.false_alarms(results.plan.trail[-1])) is None:
         return
     if check.unreliable:
         st.warning(

@@ -30,7 +30,7 @@ _DECIDERS = {
 
 
 def _setting(name: str) -> dict[str, Any]:
-    return {"key": f"setting.{name}", "default": getattr(Settings, name)}
+    return {"key": f"plan.settings.{name}", "default": getattr(Settings, name)}
 
 
 def smallest_group(**options: Any) -> int:
@@ -92,12 +92,10 @@ def show_settings(dataset: Dataset) -> None:
 
 
 def _own_imputations(dataset: Dataset) -> None:
-    def use(source: Source | None) -> None:
-        dataset.imputed = source
-
-    if dataset.imputed:
+    use, imputed = dataset.use_imputations, dataset.results.imputed
+    if imputed:
         st.button(
-            f"Stop using the imputations in {literal(dataset.imputed.name)}",
+            f"Stop using the imputations in {literal(imputed.name)}",
             on_click=use,
             args=[None],
         )
