@@ -112,7 +112,7 @@ class Impact:
         return tuple(dict.fromkeys(text for part in self.comparisons for text in part.warnings))
 
     def methods(self) -> list[str]:
-        """Return the sentences for a paper's methods; `methods.REFERENCES` are what they cite."""
+        """Return the sentences for a paper's methods."""
         texts, sensitivity = [self.comparisons[-1].methods], self.sensitivity
         return texts + ([methods.sensitivity_methods(sensitivity.sweep)] if sensitivity else [])
 

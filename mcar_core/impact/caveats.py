@@ -1,15 +1,15 @@
 """What a reader of a comparison should know before relying on it."""
 
 from collections.abc import Iterator
-from math import ceil
 
 import numpy as np
 
-from mcar_core._wording import counted, listed, percent
+from mcar_core._wording import counted
 from mcar_core.impact import phrases
 from mcar_core.impact.diagnostics import never_observed
 from mcar_core.impact.estimates import Estimates
 from mcar_core.impact.model import Model
+from mcar_core.impact.phrases import several
 from mcar_core.impact.terms import answers_of
 
 _FEW_UNITS = 30
@@ -30,11 +30,9 @@ def notes_of(estimates: Estimates) -> tuple[str, ...]:
     terms = [*estimates.estimand.terms, *([model.outcome] if model else [])]
     scored = [t.variable for t in terms if not t.is_share and study.variables[t.position].levels]
     if scored:
-        notes.append(f"The ordered answers of {listed(scored, most=4)} count as 1, 2, 3 and so on.")
+        notes.append(f"The ordered answers of {several(scored)} count as 1, 2, 3 and so on.")
     if ruled := [study.names[j] for j in estimates.estimand.positions if study.skipped[:, j].any()]:
-        notes.append(
-            f"Estimates with {listed(ruled, most=4)} are for the cases to which it applies."
-        )
+        notes.append(f"Estimates with {several(ruled)} are for the cases to which it applies.")
     notes += [
         f"This takes {phrases.shifted(shift)} to be {phrases.moved(shift, size)}."
         for shift, size in estimates.shifts
@@ -52,11 +50,11 @@ def _of_model(estimates: Estimates, model: Model) -> Iterator[str]:
         cases = values[:, ~np.isnan(values[model.positions]).any(axis=0)]
         levels = [a for term in model.references for a in answers_of(study, term.position)]
         absent = [term.name for term in levels if term.code not in cases[term.position]]
-        cause = f"No complete case has {listed(absent)}, so the" if absent else "The"
+        cause = f"No complete case has {several(absent, 'levels')}, so the" if absent else "The"
         yield (
             f"{cause} complete cases give no estimate for "
-            f"{listed(estimates.pooled.term[unknown])}. "
-            "The imputed one leans on the imputation model: treat it with caution."
+            f"{several(estimates.pooled.term[unknown], 'terms')}. "
+            "The imputed estimate there leans on the imputation model."
         )
     if model.logistic:
         outcome = values[model.outcome.position]
@@ -81,10 +79,10 @@ def _of_support(estimates: Estimates) -> Iterator[str]:
         yield (
             f"{name} was never observed where {group.variable} is {group.level}, so its imputed "
             "values there are borrowed from other cases, and mean nothing if it does not apply."
-        ) + f" The like holds for {listed(more, most=4)}." * bool(more)
+        ) + f" The same holds for {several(more)}." * bool(more)
     if thin := [names[j] for j in positions if gaps[j] > seen[j] or seen[j] < _FEW_VALUES]:
         yield (
-            f"For {listed(thin, most=4)}, most values are missing or fewer than {_FEW_VALUES} were "
+            f"For {several(thin)}, most values are missing or fewer than {_FEW_VALUES} were "
             "observed. Imputed estimates then lean on the imputation model, and their intervals "
             "may be too narrow."
         )
@@ -107,12 +105,12 @@ def _of_chains(estimates: Estimates) -> Iterator[str]:
     imputed = estimates.imputed
     if moving := estimates.diagnostics.unsettled():
         yield (
-            f"The imputed values of {listed(moving, most=4)} had not settled after "
-            f"{counted(imputed.rounds, 'round')}. More rounds are needed."
+            f"The imputed values of {several(moving)} had not settled after "
+            f"{counted(imputed.rounds, 'round')}, so the estimates may change with more."
         )
-    fmi = float(estimates.pooled.fmi.fillna(0).max())
-    if imputed.count < 100 * fmi:
+    needed = 10 * round(10 * float(estimates.pooled.fmi.fillna(0).max()))
+    if imputed.count < needed:
         yield (
-            f"Up to {percent(fmi)} of the information is missing, so results from {imputed.count} "
-            f"imputations vary with the seed. At least {10 * ceil(10 * fmi)} are advisable."
+            f"With up to about {needed}% of the information missing, results from {imputed.count} "
+            f"imputations vary with the seed; steady ones take {needed} or more."
         )

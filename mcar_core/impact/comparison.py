@@ -131,7 +131,7 @@ def compare_estimates(
         A linear regression; or, for an outcome with two answers, a logistic one for the second.
         With no outcome, the terms are the means and shares of the incomplete variables.
     imputations
-        By default the percentage of incomplete cases, from 20 to 100, and fewer for large data.
+        By default the percentage of incomplete cases, from 40 to 100; for large data, to 20.
     shift
         Added to a variable's imputed values: {"final": -2}, or for one arm
         {"final": {"arm": {"treated": -2}}}. With two answers, it changes the share of the second.

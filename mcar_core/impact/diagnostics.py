@@ -12,7 +12,7 @@ from mcar_core.estimation.chained.chains import Batch, Chains
 from mcar_core.impact.terms import Term, answers_of, observed_values
 
 _BINS = 12
-_FALSE_ALARMS = 0.01
+_FALSE_ALARMS = 0.005
 _MATERIAL_DRIFT = 0.25  # standard errors of the variable's mean
 _UNSEEN_CASES, _UNSEEN_SHARE = 10, 0.25
 

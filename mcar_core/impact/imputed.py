@@ -3,24 +3,23 @@
 from collections.abc import Hashable, Iterable, Iterator
 from math import ceil
 
-import numpy as np
-
 from mcar_core import _progress
 from mcar_core._checks import check_count
 from mcar_core._types import Array, Seed
 from mcar_core.estimation.chained.chains import Batch, Chains
 from mcar_core.study.data import StudyData
 
-FEWEST, MOST = 20, 100
-_WORK = 2_000_000  # cases x incomplete variables x imputations, beyond which the default is FEWEST
+_FEWEST, _USUAL, _MOST = 20, 40, 100
+_WORK = 2_000_000  # cases x incomplete variables x imputations: a few seconds
 _MOST_KEPT = 5_000_000
 
 
 def default_imputations(study: StudyData) -> int:
-    """Return the percentage of incomplete cases, in tens from 20 to 100; fewer for large data."""
+    """Return the percentage of incomplete cases, in tens from 40 to 100; for large data, to 20."""
     wanted = 10 * ceil(10 * (study.n - study.patterns.complete) / study.n)
     cost = max(study.n, 1000) * max(int(study.patterns.missing.any(axis=0).sum()), 1)
-    return int(np.clip(min(wanted, _WORK // cost // 10 * 10), FEWEST, MOST))
+    affordable = max(_WORK // cost // 10 * 10, _FEWEST)
+    return min(max(wanted, _USUAL), _MOST, affordable)
 
 
 class Imputed:

@@ -8,12 +8,6 @@ from mcar_core.impact.imputed import Imputed
 from mcar_core.impact.model import Model
 from mcar_core.impact.tipping import Sweep
 
-REFERENCES = (
-    "Barnard, J., & Rubin, D. B. (1999). Small-sample degrees of freedom with multiple imputation. "
-    "Biometrika, 86(4), 948–955.",
-    "Rubin, D. B. (1987). Multiple imputation for nonresponse in surveys. Wiley.",
-    "van Buuren, S. (2018). Flexible imputation of missing data (2nd ed.). Chapman & Hall/CRC.",
-)
 _MOST_NAMED = 12
 
 

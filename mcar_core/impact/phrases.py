@@ -1,7 +1,9 @@
 """Numbers and names, as the sentences and tables about impact write them."""
 
+from collections.abc import Iterable
 from math import floor, isfinite, log10
 
+from mcar_core._wording import listed
 from mcar_core.impact.shifts import Shift
 from mcar_core.impact.terms import Term
 
@@ -43,6 +45,18 @@ def standard_errors(size: float) -> str:
     if size < 3:
         return f"{size:.1f} standard errors"
     return f"{_WORDS[round(size) - 2] if size < 10.5 else f'{size:,.0f}'} standard errors"
+
+
+def several(names: Iterable[object], noun: str = "variables") -> str:
+    """List a few names; count more, and name the first.
+
+    >>> several("abc"), several("abcdefg")
+    ('a, b and c', '7 variables (such as a and b)')
+    """
+    names = list(dict.fromkeys(names))
+    return (
+        listed(names) if len(names) <= 5 else f"{len(names)} {noun} (such as {listed(names[:2])})"
+    )
 
 
 def level(alpha: float) -> str:

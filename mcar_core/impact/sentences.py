@@ -31,22 +31,31 @@ def answer(estimates: Estimates, *, past: bool = False) -> str:
 
 
 def _of_means(estimates: Estimates, means: Means, past: bool) -> str:
-    row = estimates.largest_first[0]
-    move, term = np.nan_to_num(estimates.moves[row]), means.terms[row]
-    lead = "Compared with multiple imputation, leaving" if past else "Leaving"
+    rows = estimates.largest_first
+    move, term = np.nan_to_num(estimates.moves[rows[0]]), means.terms[rows[0]]
+    lead = f"{'Compared with multiple imputation, leaving' if past else 'Leaving'} out the gaps"
     if abs(move) < _NOTABLE:
         shares = {term.is_share for term in means.terms}
         kinds = " or ".join("share" if share else "mean" for share in sorted(shares))
         bound = standard_errors(max(ceil(10 * abs(move)), 1) / 10)
-        return (
-            f"{lead} out the gaps {'moved' if past else 'moves'} no {kinds} by more than {bound}."
-        )
+        verb = "moved" if past else "moves"
+        return f"{lead} {verb} no {kinds} by more than {bound}.{_doubt(estimates, rows, past)}"
     verb = [["lowers", "lowered"], ["raises", "raised"]][int(move > 0)][past]
-    size = phrases.amount(term, move * estimates.pooled.se[row])
+    size = phrases.amount(term, move * estimates.pooled.se[rows[0]])
     return (
-        f"{lead} out the gaps {verb} {phrases.quantity(term)} by {size}, "
-        f"or {standard_errors(move)}."
+        f"{lead} {verb} {phrases.quantity(term)} by {size}, or {standard_errors(move)}."
+        f"{_doubt(estimates, rows[:1], past)}"
     )
+
+
+def _doubt(estimates: Estimates, rows: list[int], past: bool) -> str:
+    """Qualify a finding about means for which most values, or most information, are missing."""
+    mostly = (estimates.pooled.fmi > 0.5) | (estimates.complete.n < estimates.pooled.n / 2)
+    names = [estimates.estimand.terms[row].variable for row in rows if mostly[row]]
+    return (
+        f" For {phrases.several(names)} this {'was' if past else 'is'} uncertain, since it "
+        f"{'rested' if past else 'rests'} more on the imputation model than on observed values."
+    ) * bool(names)
 
 
 def _of_model(estimates: Estimates, model: Model, past: bool) -> str:
@@ -66,7 +75,7 @@ def _of_model(estimates: Estimates, model: Model, past: bool) -> str:
             f"terms{both} {'were' if past else 'are'} significant {at}. "
             f"The largest change: without the incomplete cases, {largest}."
         )
-    names = listed(estimates.pooled.term[differing], most=len(differing) if past else 4)
+    names = phrases.several(estimates.pooled.term[differing], "terms")
     details = (_difference(estimates, row, past) for row in differing[:_MOST_NAMED])
     return " ".join(
         [f"The conclusion {at} {'differed' if past else 'differs'} for {names}.", *details]

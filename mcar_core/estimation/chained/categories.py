@@ -7,7 +7,7 @@ from mcar_core.estimation.chained.predictors import normal_draw
 
 _SLOPE_PRECISION = 1 / 2.5**2  # a weak prior, which keeps slopes finite under separation
 _MOST_COEFFICIENTS = 130
-_MOST_STEPS = 30
+_MOST_STEPS, _LONGEST_STEP = 60, 2.0
 
 
 class Categories:
@@ -78,7 +78,10 @@ def _chances(logits: Array) -> tuple[Array, Array]:
 
 
 def _fit(have: Array, indicators: Array, fitted: Array) -> tuple[Array, Array]:
-    """Find the posterior mode by Newton's method, to within a part of its standard error."""
+    """Find the posterior mode by Newton's method, to within a part of its standard error.
+
+    A rare level's full step can overshoot into a flat region, so steps are limited and checked.
+    """
     prior = np.where(np.arange(have.shape[1]) > 0, _SLOPE_PRECISION, 1e-4)
     moments, single = indicators @ have.mT, have.astype(np.float32)
     height, step = np.full(len(have), -np.inf), np.zeros_like(fitted)
@@ -90,12 +93,13 @@ def _fit(have: Array, indicators: Array, fitted: Array) -> tuple[Array, Array]:
             step[overshot] /= 2
             fitted[overshot] -= step[overshot]
             continue
-        height, information = reached, _information(single, chances.astype(np.float32), prior)
+        height, information = reached, _information(single, chances, prior)
         gradient = (moments - chances @ have.mT - prior * fitted).reshape(len(have), -1, 1)
         newton = np.linalg.solve(information, gradient)
-        step = newton.reshape(fitted.shape)
+        excess = np.maximum(np.abs(newton).max(axis=1, keepdims=True) / _LONGEST_STEP, 1.0)
+        step = (newton / excess).reshape(fitted.shape)
         fitted = fitted + step
-        if (gradient.mT @ newton).max() < 1 + step[0].size / 2:
+        if excess.max() == 1 and (gradient.mT @ newton).max() < 1 + step[0].size / 2:
             break
     return fitted, information
 
@@ -106,6 +110,7 @@ def _information(have: Array, chances: Array, prior: Array) -> Array:
     Single precision halves the cost; the diagonal is raised by more than its rounding error.
     """
     (chains, width, n), levels = have.shape, chances.shape[1]
+    chances = np.maximum(chances, 1e-9).astype(np.float32)  # products that underflow are slow
     if levels == 1:
         weighted = have * np.sqrt(chances * (1 - chances))
         information = (weighted @ weighted.mT).astype(float)

@@ -36,6 +36,7 @@ class Target:
     columns: Array
     early_columns: Array
     narrowed: bool
+    iterates: bool  # false if no predictor has gaps, so that one draw is final
     skipped_by: tuple[Gate, ...]
     demands: list[tuple[Gate, Array]]
 
@@ -99,7 +100,8 @@ class Chains:
                 for gate in gates
                 if gate.gate == j
             ]
-            yield Target(j, have, lack, columns, early, narrowed, skipped_by, demands)
+            iterates = bool(skipped_by or counts[self.predictors.owner[columns[1:]]].any())
+            yield Target(j, have, lack, columns, early, narrowed, iterates, skipped_by, demands)
 
     def run(self, imputations: int, rounds: int, rng: Seed) -> Iterator[Batch]:
         """Yield the imputations a few at a time, so that memory does not grow with their number."""
@@ -115,7 +117,8 @@ class Chains:
                     halfway = state.design.mean(axis=2)
                 for target, model in zip(self.targets, models, strict=True):
                     _progress.report("Imputing", (done + state.size * turn / rounds) / imputations)
-                    state.visit(target, model, early=3 * turn < rounds)
+                    if not turn or target.iterates:
+                        state.visit(target, model, early=3 * turn < rounds)
             drift = (state.design.mean(axis=2) - halfway) * (rounds > 1)
             yield Batch(state.values[:, self.gaps], drift)
 
