@@ -42,3 +42,20 @@ def profile(data: pd.DataFrame, inside: Array) -> Profile:
     ).rename_axis("Variable")
     correlations = [part.corr(min_periods=_FEWEST_FOR_CORRELATION) for part in (group, rest)]
     return Profile(variables, *correlations)
+
+
+def category_shares(categories: pd.DataFrame, inside: Array) -> pd.DataFrame:
+    """Return the share of each category's levels in the group and in the rest, among those known.
+
+    The index is the variable and the level; the variables that differ most come first.
+    """
+    tables = {}
+    for name, column in categories.items():
+        group, rest = (column[side].value_counts(sort=False) for side in (inside, ~inside))
+        if group.sum() and rest.sum():
+            counts = pd.DataFrame({"Cases in group": group, "Cases in rest": rest}).fillna(0)
+            shares = (counts / counts.sum()).set_axis(["Share in group", "Share in rest"], axis=1)
+            tables[name] = shares.join(counts)[counts.sum(axis=1) > 0].rename(index=str)
+    distance = {name: (t["Share in group"] - t["Share in rest"]).abs().sum() for name, t in tables.items()}
+    ordered = {name: tables[name] for name in sorted(tables, key=distance.__getitem__, reverse=True)}
+    return pd.concat(ordered, names=["Variable", "Level"]) if ordered else pd.DataFrame()

@@ -1,11 +1,13 @@
 """Pictures of how groups differ on observed values."""
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from mcar_core._wording import percent
 from mcar_core.diagnosis.profile import Profile
 from mcar_core.figures.theme import (
+    ACCENT,
     MAIN,
     Chart,
     canvas,
@@ -18,7 +20,7 @@ from mcar_core.figures.theme import (
 )
 from mcar_core.methods.known_groups.variance import VarianceResult
 
-_MOST_VARIABLES, _MOST_CORRELATED, _MOST_GROUPS = 15, 8, 40
+_MOST_VARIABLES, _MOST_CORRELATED, _MOST_GROUPS, _MOST_LEVELS = 15, 8, 40, 10
 
 
 def plot_spread(profile: Profile) -> Chart:
@@ -58,6 +60,37 @@ def _departures(profile: Profile, column: str, same: int, title: str, axis: str)
     note = "At the dashed line, the group is like the rest."
     note += hidden_note(len(shown), len(values), "variables that differ most")
     return Chart(title, figure, profile.variables, note)
+
+
+def plot_shares(shares: pd.DataFrame) -> Chart:
+    """Draw the shares of categories in the group beside those in the rest."""
+    names = shares.index.get_level_values(0)
+    last = names[min(_MOST_LEVELS, len(names)) - 1]
+    shown = shares.iloc[: np.flatnonzero(names == last)[-1] + 1].head(2 * _MOST_LEVELS)
+    bars = [
+        go.Bar(
+            x=shown[f"Share in {side}"],
+            name=f"the {side}",
+            orientation="h",
+            marker_color=colour,
+            text=[percent(share) for share in shown[f"Share in {side}"]],
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="none",
+        )
+        for side, colour in (("group", ACCENT), ("rest", MAIN))
+    ]
+    figure = canvas(
+        40 * len(shown) + 70,
+        bars,
+        showlegend=True,
+        xaxis={"tickformat": ".0%", "range": [0, 1.08]},
+        yaxis=named_axis((label(f"{name}: {level}", 30, 2) for name, level in shown.index), downward=True),
+    )
+    count = shown.index.get_level_values(0).nunique()
+    note = "Shares are of the cases that have the variable."
+    note += hidden_note(count, names.nunique(), "variables that differ most")
+    return Chart("Categories", figure, shares, note)
 
 
 def plot_correlations(profile: Profile) -> Chart:

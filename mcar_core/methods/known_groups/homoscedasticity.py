@@ -119,7 +119,7 @@ def _check_observed(cases: Cases, codes: Array, labels: pd.Index) -> None:
         row, column = np.argwhere(~seen.to_numpy())[0]
         name = cases.patterns.names[column]
         raise DataError(
-            f"Group {labels[seen.index[row]]} has no values of {name}, so there is no mean to "
-            "impute around. Leave out the variable or the group.",
+            f"Group {labels[seen.index[row]]} has no values of {name}, so the groups cannot be "
+            "compared on it. Leave out the variable or the group.",
             columns=[name],
         )

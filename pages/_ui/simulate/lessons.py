@@ -17,6 +17,7 @@ from pages._ui.kit.widgets import kept
 from pages._ui.simulate.designs import send_button
 from pages._ui.state.session import workspace
 
+_HIDDEN = 90
 _MECHANISMS = {
     "mcar": "**MCAR.** The hidden values are scattered everywhere.",
     "mar": "**MAR.** y2 is hidden where y1 is high. You can see that, because y1 is observed.",
@@ -56,27 +57,36 @@ def _diagnosis(name: str, data: pd.DataFrame) -> Diagnosis:
 
 def _mechanisms() -> None:
     st.markdown(
-        "Two unrelated variables, and three reasons for y2 to go missing. A test sees only the "
-        "circles, and where the crosses lie from left to right."
+        f"Two unrelated variables, and three reasons for {_HIDDEN} values of y2 to go missing. A "
+        "test sees only the circles, and where the crosses lie from left to right."
     )
     for column, (mechanism, text) in zip(st.columns(3), _MECHANISMS.items(), strict=True):
-        made = simulate(Design(n=300, p=2, missing=0.15, mechanism=mechanism), rng=_draw())
+        full, data = _hidden(mechanism, _draw())
         with column:
             st.container(height=52, border=False).markdown(text)
-            chart = plot_hidden(made.data, made.full, "y1", "y2")
+            chart = plot_hidden(data, full, "y1", "y2")
             show_chart(
-                chart._replace(note=f"{_diagnosis(mechanism, made.data).verdict.headline}."),
+                chart._replace(note=f"{_diagnosis(mechanism, data).verdict.headline}."),
                 key=mechanism,
                 titled=False,
             )
             send_button(
-                made.data, f"Analyse the {mechanism.upper()} data", "Patterns", name=mechanism
+                data, f"Analyse the {mechanism.upper()} data", "Patterns", name=mechanism
             )
     st.info(
         "**The lesson.** A test can catch MAR, but MNAR can look exactly like MCAR. “No evidence "
         "against MCAR” is therefore never proof of it."
     )
     _draw_again("Draw new data")
+
+
+def _hidden(mechanism: str, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return the same complete data for each mechanism, and a copy that lacks as many of y2."""
+    rng = np.random.default_rng(seed)
+    full = pd.DataFrame(rng.standard_normal((300, 2)), columns=["y1", "y2"])
+    chance = pd.Series(rng.random(len(full)))
+    cause = {"mcar": chance, "mar": full["y1"], "mnar": full["y2"]}[mechanism]
+    return full, full.assign(y2=full["y2"].mask(cause.rank(ascending=False) <= _HIDDEN))
 
 
 def _blind_spot() -> None:
