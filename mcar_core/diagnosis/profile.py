@@ -56,6 +56,10 @@ def category_shares(categories: pd.DataFrame, inside: Array) -> pd.DataFrame:
             counts = pd.DataFrame({"Cases in group": group, "Cases in rest": rest}).fillna(0)
             shares = (counts / counts.sum()).set_axis(["Share in group", "Share in rest"], axis=1)
             tables[name] = shares.join(counts)[counts.sum(axis=1) > 0].rename(index=str)
-    distance = {name: (t["Share in group"] - t["Share in rest"]).abs().sum() for name, t in tables.items()}
-    ordered = {name: tables[name] for name in sorted(tables, key=distance.__getitem__, reverse=True)}
+    distance = {
+        name: (t["Share in group"] - t["Share in rest"]).abs().sum() for name, t in tables.items()
+    }
+    ordered = {
+        name: tables[name] for name in sorted(tables, key=distance.__getitem__, reverse=True)
+    }
     return pd.concat(ordered, names=["Variable", "Level"]) if ordered else pd.DataFrame()

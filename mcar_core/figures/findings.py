@@ -28,12 +28,16 @@ def plot_links(links: Sequence[Finding], alpha: float = 0.05) -> Chart:
         words = [label(level, 16) for level in table.index] if angle else words
         domain, depth = [k * width, min((k + 1) * width - _GAP, 1)], max(depth, room)
         traces.append(_bars(table, clear, xaxis=f"x{number}", yaxis=f"y{number}"))
-        layout[f"xaxis{number}"] = named_axis(words, domain=domain, tickangle=angle, anchor=f"y{number}")
+        layout[f"xaxis{number}"] = named_axis(
+            words, domain=domain, tickangle=angle, anchor=f"y{number}"
+        )
         top = 1.25 * table["share"].max()
         layout[f"yaxis{number}"] = {"visible": False, "range": [0, top], "anchor": f"x{number}"}
         heading = {"text": f"<b>{label(title, int(_AXIS_ROOM * width), 2)}</b>", "align": "left"}
         place = {"x": domain[0], "y": 1, "xanchor": "left", "yanchor": "bottom"}
-        layout["annotations"].append(heading | place | {"xref": "paper", "yref": "paper", "showarrow": False})
+        layout["annotations"].append(
+            heading | place | {"xref": "paper", "yref": "paper", "showarrow": False}
+        )
     note = (
         "Orange marks the cases that the finding names."
         if clear

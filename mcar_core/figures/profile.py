@@ -85,7 +85,9 @@ def plot_shares(shares: pd.DataFrame) -> Chart:
         bars,
         showlegend=True,
         xaxis={"tickformat": ".0%", "range": [0, 1.08]},
-        yaxis=named_axis((label(f"{name}: {level}", 30, 2) for name, level in shown.index), downward=True),
+        yaxis=named_axis(
+            (label(f"{name}: {level}", 30, 2) for name, level in shown.index), downward=True
+        ),
     )
     count = shown.index.get_level_values(0).nunique()
     note = "Shares are of the cases that have the variable."

@@ -70,9 +70,7 @@ def _mechanisms() -> None:
                 key=mechanism,
                 titled=False,
             )
-            send_button(
-                data, f"Analyse the {mechanism.upper()} data", "Patterns", name=mechanism
-            )
+            send_button(data, f"Analyse the {mechanism.upper()} data", "Patterns", name=mechanism)
     st.info(
         "**The lesson.** A test can catch MAR, but MNAR can look exactly like MCAR. “No evidence "
         "against MCAR” is therefore never proof of it."

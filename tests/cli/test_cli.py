@@ -9,7 +9,7 @@ from mcar_core.cli import main
 from tests.reference import FOLDER, load
 
 AIR = str(FOLDER / "airquality.csv")
-INPUTS = Path(__file__).parent / "data" / "inputs"
+INPUTS = Path(__file__).parents[1] / "data" / "inputs"
 
 
 def as_json(capsys, *words):

@@ -1,0 +1,81 @@
+"""`diagnose` gives each published test the most columns that it can take."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import mcar_core as mcar
+from mcar_core.estimation import em
+from mcar_core.study.cases import Cases
+from tests.reference import mcar_data
+
+GOOD = mcar_data()
+QUICK = {"rng": 1, "shuffles": 99, "imputations": 5}
+DUMMIES = pd.get_dummies(np.arange(len(GOOD)) % 3, prefix="d", dtype=float)
+
+
+@pytest.mark.parametrize(
+    ("data", "aside", "reason"),
+    [
+        (GOOD.assign(total=GOOD.y1 + GOOD.y2), "total", "follows from y1 and y2"),
+        (pd.concat([GOOD.sum(axis=1, skipna=False).rename("sum"), GOOD], axis=1), "sum", "y1, y2"),
+        (GOOD.assign(change=GOOD.y3 - GOOD.y1), "change", "follows from y1 and y3"),
+        (GOOD.assign(inches=GOOD.y4 / 2.54 + 1e6), "inches", "follows from y4"),
+        (GOOD.join(DUMMIES), "d_2", "follows from d_0 and d_1"),
+        (GOOD.assign(flat=3.0), "flat", "never varies"),
+        (GOOD.assign(rare=GOOD.dropna().y1.head(3) ** 2), "rare", "too few cases"),
+    ],
+)
+def test_one_column_is_set_aside_and_the_rest_give_their_own_result(data, aside, reason):
+    result = mcar.diagnose(data, **QUICK)
+    assert list(result.set_aside["little"]) == [aside]
+    assert reason in result.left_out[aside]
+    assert any(aside in caveat and reason in caveat for caveat in result.caveats)
+    rest = data.drop(columns=aside)
+    assert result.columns == tuple(rest.columns)
+    assert result.little.statistic == pytest.approx(mcar.little_test(rest).statistic, rel=1e-9)
+    alone = mcar.jamshidian_jalal_test(rest, imputations=5, rng=1)
+    assert result.jamshidian_jalal.hawkins.statistic == pytest.approx(alone.hawkins.statistic)
+
+
+def test_a_relation_that_holds_only_in_the_complete_cases_sets_nothing_aside():
+    complete = GOOD.notna().all(axis=1)
+    noise = np.random.default_rng(0).standard_normal(len(GOOD))
+    data = GOOD.assign(twin=GOOD.y1.where(complete | GOOD.y1.isna(), noise))
+    assert mcar.diagnose(data, **QUICK).set_aside["little"] == {}
+
+
+def test_gaps_in_a_category_split_the_boxplots_but_not_the_published_tests():
+    data = mcar.load_example("penguins")
+    numbers, result = data.select_dtypes("number"), mcar.diagnose(data, **QUICK)
+    alone = mcar.jamshidian_jalal_test(numbers, imputations=5, rng=1)
+    assert result.categories == ("species", "island", "sex")
+    assert result.little.statistic == mcar.little_test(numbers).statistic
+    assert result.jamshidian_jalal.hawkins.pvalue == alone.hawkins.pvalue
+    patterns = mcar.missing_patterns(data).table
+    pd.testing.assert_frame_equal(result.boxplots.groups, patterns[patterns["n"] >= 7])
+    assert ("sex",) in list(result.boxplots.groups["missing"])
+
+
+def test_where_only_a_category_has_gaps_there_are_boxplots_but_no_littles_test():
+    data = GOOD.dropna().assign(vote=lambda d: np.resize(["a", "b", "c", None], len(d)))
+    result = mcar.diagnose(data, **QUICK)
+    assert result.little is None
+    assert result.jamshidian_jalal is result.boxplots
+    assert list(result.boxplots.groups["missing"]) == [(), ("vote",)]
+
+
+def test_more_variables_than_cases_still_get_littles_test():
+    result = mcar.diagnose(mcar_data(n=30, p=40, missing=0.01), **QUICK)
+    assert 2 <= len(result.columns) < 30
+    assert len(result.columns) + len(result.set_aside["little"]) == 40
+
+
+def test_em_gives_up_early_only_where_it_would_not_converge():
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((3000, 3))
+    values[4:, 2] = np.nan  # four cases, for three coefficients and a variance
+    values[:4, :2] *= 0.01
+    assert not em.fit_mean(Cases.of(values), max_iterations=200).converged
+    assert em.fit_mean(Cases.of(values), max_iterations=200, give_up=True).iterations < 120
+    assert em.fit_mean(Cases.of(GOOD), max_iterations=60, give_up=True).converged
