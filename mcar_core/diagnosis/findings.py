@@ -1,8 +1,8 @@
 """What the permutation test found, in the data's own terms. Every page and report quotes these."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -27,8 +27,8 @@ class Finding:
         The variable's name or the pattern's number, and what its cases lack.
     on
         The one or two variables on which they differ.
-    statement
-        The sentence, with its figures but with no p-value and no full stop.
+    statement, past
+        The sentence in the present and the past tense, with no p-value and no full stop.
     pvalue
         Adjusted for all the comparisons made.
     table
@@ -40,6 +40,7 @@ class Finding:
     lacks: tuple[Hashable, ...]
     on: tuple[Hashable, ...]
     statement: str
+    past: str
     pvalue: float
     table: pd.DataFrame | None
 
@@ -88,12 +89,23 @@ def findings_of(study: StudyData, test: PermutationResult | None, alpha: float) 
     return Findings(tuple(clear), tuple(groups), tuple(links.values()))
 
 
+class _Tense(NamedTuple):
+    one: str
+    many: str
+    holds: str
+    lack: str
+
+
+_PRESENT, _PAST = _Tense("is", "are", "holds", "lack"), _Tense("was", "were", "held", "lacked")
+_Words: TypeAlias = Callable[[_Tense], str]
+
+
 @dataclass(eq=False)
 class _Teller:
     """Its masks are over the cases, in the order of their patterns."""
 
     study: StudyData
-    _ranges: dict[int, Ranges] = field(default_factory=dict)
+    _ranges: dict[Hashable, Ranges] = field(default_factory=dict)
 
     @property
     def noun(self) -> str:
@@ -104,92 +116,109 @@ class _Teller:
         gaps = patterns.missing[:, j]
         alike = (patterns.missing == gaps[:, None]).all(axis=0)
         lacks = (row.name,) if self.study.rules else patterns.named(alike)
-        names = (
-            listed(lacks)
-            if len(lacks) <= 3
-            else f"{lacks[0]}, like the {len(lacks) - 1} other variables with the same gaps,"
-        )
         lacking = np.repeat(gaps, patterns.sizes)
         others = ~lacking & ~self.study.skipped[patterns.rows, j]
         if len(row["on"]) == 2:
-            contrast = self._correlations(row["on"], lacking, others, f"that lack {lacks[0]}")
-            return _finding(row, lacks, contrast, None)
+            words = self._correlations(
+                row["on"], lacking, others, lambda t: f"that {t.lack} {lacks[0]}"
+            )
+            return _finding(row, lacks, words, None)
         table, shares = self._shares(row["on"][0], lacking, others, "for ")
-        verb = "are" if 1 < len(lacks) <= 3 else "is"
-        return _finding(row, lacks, f"{names} {verb} missing {shares}", table)
+        like = f"{lacks[0]}, like the {len(lacks) - 1} other variables with the same gaps,"
+        names, several = listed(lacks) if len(lacks) <= 3 else like, 1 < len(lacks) <= 3
+        return _finding(
+            row,
+            lacks,
+            lambda t: f"{names} {t.many if several else t.one} missing {shares(t)}",
+            table,
+        )
 
     def group(self, row: pd.Series) -> Finding:
-        patterns = self.study.patterns
+        patterns, lacks = self.study.patterns, row["missing"]
         inside = np.repeat(patterns.numbers == row.name, patterns.sizes)
         name = name_group(row.to_frame().T, row.name)
         if len(row["on"]) == 2:
-            contrast = self._correlations(row["on"], inside, ~inside, f"of {name}")
-            return _finding(row, row["missing"], contrast, None)
+            words = self._correlations(row["on"], inside, ~inside, lambda _: f"of {name}")
+            return _finding(row, lacks, words, None)
         table, shares = self._shares(row["on"][0], inside, ~inside, "")
-        statement = f"G{name[1:]} holds {shares}"
         if row["differs_in"] == "spread" and not row["shape"]:
-            values = self._column(row["on"][0])
-            own, rest = (values[side & ~np.isnan(values)] for side in (inside, ~inside))
-            first, second = (float(np.std(side, ddof=len(side) > 1)) for side in (own, rest))
-            statement = (
-                f"G{name[1:]} is {'more' if first > second else 'less'} spread out: the standard "
-                f"deviation of {row['on'][0]} is {rounded_text(first)} among its {len(own):,} "
-                f"{self.noun}, and {rounded_text(second)} among the {len(rest):,} others"
-            )
-        return _finding(row, row["missing"], statement, table)
+            spread = self._deviations(row["on"][0], inside)
+            return _finding(row, lacks, lambda t: f"G{name[1:]} {spread(t)}", table)
+        return _finding(row, lacks, lambda t: f"G{name[1:]} {t.holds} {shares(t)}", table)
 
     def _column(self, name: Hashable) -> Array:
         return self.study.values[self.study.patterns.rows, self.study.names.index(name)]
 
-    def _shares(self, on: Hashable, own: Array, others: Array, word: str) -> tuple[Any, str]:
+    def _shares(self, on: Hashable, own: Array, others: Array, word: str) -> tuple[Any, _Words]:
         """Return the share of `own` cases by range of a variable, as a table and in words."""
-        j = self.study.names.index(on)
-        if j not in self._ranges:
-            self._ranges[j] = Ranges.of(self.study.variables[j], self._column(on))
-        ranges = self._ranges[j]
+        if on not in self._ranges:
+            variable = self.study.variables[self.study.names.index(on)]
+            self._ranges[on] = Ranges.of(variable, self._column(on))
+        ranges = self._ranges[on]
         hits, totals = ranges.counts(own), ranges.counts(own | others)
         named = ranges.telling_split(hits, totals)
         rest = ~named & (totals > 0)
 
-        def share(chosen: Array, noun: str) -> str:
-            count, total = hits @ chosen, totals @ chosen
-            if count in (0, total):
-                return f"{word}{'all' if count else 'none of the'} {total:,} {noun}"
-            return f"{word}{count:,} of the {total:,} {noun} ({percent(count / total)})"
+        def side(chosen: Array, tense: _Tense, *, by_name: bool) -> str:
+            share = _share(hits @ chosen, totals @ chosen, self.noun if by_name else "others")
+            where = f" where {on} {tense.one} {ranges.describe(chosen)}" if by_name else ""
+            return word + share + where
 
-        one = rest.sum() == 1 and not ranges.cuts
-        second = f"{share(rest, self.noun)} where {ranges.condition(rest)}" if one else None
-        words = (
-            f"{share(named, self.noun)} where {ranges.condition(named)}, "
-            f"and {second or share(rest, 'others')}"
-        )
+        def words(tense: _Tense) -> str:
+            single = rest.sum() == 1 and not ranges.cuts
+            return f"{side(named, tense, by_name=True)}, and {side(rest, tense, by_name=single)}"
+
         columns = {"cases": totals, "missing": hits, "share": hits / np.maximum(totals, 1)}
         table = pd.DataFrame(columns | {"named": named}, pd.Index(ranges.labels, name=on))
         return table[totals > 0], words
 
-    def _correlations(self, on: tuple[Hashable, ...], own: Array, others: Array, who: str) -> str:
+    def _deviations(self, on: Hashable, inside: Array) -> _Words:
+        values = self._column(on)
+        own, rest = (values[side & ~np.isnan(values)] for side in (inside, ~inside))
+        first, second = (float(np.std(side, ddof=len(side) > 1)) for side in (own, rest))
+        return lambda t: (
+            f"{t.one} {'more' if first > second else 'less'} spread out: the standard deviation of "
+            f"{on} {t.one} {rounded_text(first)} among its {len(own):,} {self.noun}, and "
+            f"{rounded_text(second)} among the {len(rest):,} others"
+        )
+
+    def _correlations(
+        self, on: tuple[Hashable, ...], own: Array, others: Array, who: _Words
+    ) -> _Words:
         """Give Pearson's correlations or, where outliers hide the difference there, Spearman's."""
         pair = pd.DataFrame({0: self._column(on[0]), 1: self._column(on[1])})
         sides = [pair[side].dropna() for side in (own, others)]
         plain, ranked = (
-            np.nan_to_num([side.corr(method).iloc[0, 1] for side in sides])
+            np.array([side.corr(method).iloc[0, 1] for side in sides])
             for method in ("pearson", "spearman")
         )
-        hidden = np.diff(plain) * np.sign(np.diff(ranked)) < abs(np.diff(ranked)) / 2
-        first, second = ranked if hidden else plain
-        return (
-            f"The {'rank ' * bool(hidden)}correlation of {on[0]} with {on[1]} is {first:z.2f} "
-            f"among the {len(sides[0]):,} {self.noun} {who}, and {second:z.2f} among the "
+        hidden = bool(np.diff(plain) * np.sign(np.diff(ranked)) < abs(np.diff(ranked)) / 2)
+        first, second = (
+            "undefined (one never varies)" if np.isnan(r) else f"{r:z.2f}"
+            for r in (ranked if hidden else plain)
+        )
+        return lambda t: (
+            f"The {'rank ' * hidden}correlation of {on[0]} with {on[1]} {t.one} {first} among the "
+            f"{len(sides[0]):,} {self.noun} {who(t)}, and {second} among the "
             f"{len(sides[1]):,} others"
         )
 
 
-def _finding(row: pd.Series, lacks: tuple[Hashable, ...], statement: str, table: Any) -> Finding:
+def _share(count: int, total: int, noun: str) -> str:
+    if total == 1:
+        return f"{count} of 1 {noun.removesuffix('s')}"
+    if count in (0, total):
+        return f"{'all' if count else 'none of the'} {total:,} {noun}"
+    return f"{count:,} of the {total:,} {noun} ({percent(count / total)})"
+
+
+def _finding(row: pd.Series, lacks: tuple[Hashable, ...], words: _Words, table: Any) -> Finding:
     return Finding(
         subject=row.name,
         lacks=lacks,
         on=tuple(row["on"]),
-        statement=statement,
+        statement=words(_PRESENT),
+        past=words(_PAST),
         pvalue=row["pvalue"],
         table=table,
     )

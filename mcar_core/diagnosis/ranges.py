@@ -63,8 +63,8 @@ class Ranges:
         # Of two wordings of one split, the one that names the higher share is taken.
         return splits[(strength * (1 + 1e-9 * np.sign(excess))).argmax()]
 
-    def condition(self, chosen: Array) -> str:
-        """Word the marked ranges: "Month is 6", "age is over 60"."""
+    def describe(self, chosen: Array) -> str:
+        """Word the marked ranges: "6", "over 60", "north or west"."""
         places = np.flatnonzero(chosen)
         first, last, top = places[0], places[-1], len(self.labels) - 1
         if self.cuts:
@@ -77,7 +77,7 @@ class Ranges:
             words = f"{self.labels[first]} or higher" if first else f"{self.labels[last]} or lower"
         else:
             words = f"from {self.labels[first]} to {self.labels[last]}"
-        return f"{self.variable.name} is {words}"
+        return words
 
 
 def _round_cuts(values: Array, distinct: Array) -> list[float]:

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 from mcar_core._wording import counted, listed, p_equals, percent
 from mcar_core.diagnosis import cautions
 from mcar_core.diagnosis.analysis import Analysis
@@ -114,14 +112,12 @@ def _findings(findings: Findings) -> Iterator[str]:
 
 
 def _next_steps(analysis: Analysis, rejected: bool) -> Iterator[str]:
-    patterns = analysis.study.patterns
     if skipped := [skip.rule.variable for skip in analysis.likely_skips()]:
+        names = listed(skipped) if len(skipped) <= 4 else f"these {len(skipped)} variables"
         yield (
-            f"First decide whether {listed(skipped, most=4)} applied to those cases. If not, mark "
+            f"First decide whether {names} applied to those cases. If not, mark "
             'the cells as "does not apply" and test again: they are no gaps, and must stay empty.'
         )
-        if set(patterns.named(np.any(patterns.missing, axis=0))) - set(skipped) and rejected:
-            yield f"For the gaps of other variables, prefer {_BETTER}."
         return
     yield _complete_cases(analysis, rejected)
     if rejected:

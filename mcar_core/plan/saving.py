@@ -5,8 +5,9 @@ import json
 import re
 import zipfile
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args, get_origin
 
 import cattrs
 
@@ -128,6 +129,14 @@ def _exactly(value: Any, kind: Any) -> Any:
     return kind(value)
 
 
+def _as_tuple(value: Any, kind: Any) -> tuple[Any, ...]:
+    """Refuse text in place of a list, which cattrs would split into letters."""
+    return tuple(_CONVERTER.structure(item, get_args(kind)[0]) for item in _exactly(value, list))
+
+
 _CONVERTER = cattrs.Converter(forbid_extra_keys=True)
 for _kind in (str, int, float, bool):
     _CONVERTER.register_structure_hook(_kind, _exactly)
+_CONVERTER.register_structure_hook_func(
+    lambda kind: get_origin(kind) in (tuple, Sequence), _as_tuple
+)

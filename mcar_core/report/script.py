@@ -9,7 +9,7 @@ from mcar_core.impact.script import script_lines
 from mcar_core.report.record import Record
 from mcar_core.report.spreadsheets import zip_bytes
 from mcar_core.study.selection import Selection
-from mcar_core.study.source import Condition, Source
+from mcar_core.study.source import Condition, Source, completed_copies
 
 _OPENING = f'''"""Repeats an analysis made with MCAR Lab {__version__}.
 
@@ -114,7 +114,9 @@ def _diagnoses(record: Record) -> Iterator[str]:
     imputed = ""
     if record.imputed:
         name, imputed = _file_name(record.imputed, "imputed-"), ", imputed=imputed"
-        yield f"filled = mcar.read_table(HERE / {name!r}).variables(variables)"
+        source, skipped = completed_copies(record.imputed)
+        yield f"filled = mcar.read_table(HERE / {name!r}, sheet={source.sheet!r})"
+        yield f"filled = filled.variables(variables).iloc[{skipped}:]"
         size = "len(data)" if record.selection.design.wide else "len(table.data)"
         yield f"imputed = [filled.iloc[i + data.index] for i in range(0, len(filled), {size})]"
     yield "\n# Each step lists the patterns that are left out. Report the first: the rest explore."

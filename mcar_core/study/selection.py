@@ -17,7 +17,7 @@ from mcar_core.study.data import StudyData
 from mcar_core.study.design import StudyDesign
 from mcar_core.study.patterns import Patterns
 from mcar_core.study.skip_rules import SkipRule, as_not_applicable
-from mcar_core.study.source import Condition, Source
+from mcar_core.study.source import Condition, Source, completed_copies
 from mcar_core.study.units import guess_unit, unit_nouns
 from mcar_core.study.waves import Visits, guess_time, to_wide
 
@@ -174,8 +174,9 @@ class Selection:
 
     def own_imputations(self, source: Source) -> list[pd.DataFrame]:
         """Read a file with one completed copy of the table, or several one below the other."""
-        completed = source.read().variables(self.numbers.columns)
         size = len(self.rows if self.design.wide else self.table.data)
+        source, skipped = completed_copies(source)
+        completed = source.read().variables(self.numbers.columns).iloc[skipped:]
         if len(completed) % size:
             raise DataError(
                 f"The imputed file has {counted(len(completed), 'row')}, but the data have "

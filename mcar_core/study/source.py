@@ -1,12 +1,13 @@
 """A file's content and how to read it, and conditions on its rows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from mcar_core._wording import listed
 from mcar_core.reading import ReadOptions, Table, read_table
+from mcar_core.reading.platforms.parts import ALL_ROWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +57,11 @@ class Condition:
         limits = [(self.low, "at least"), (self.high, "at most")]
         parts = [f"{words} {limit:.10g}" for limit, words in limits if limit is not None]
         return f"{self.column} is {' or '.join(self.levels) or listed(parts) or 'observed'}"
+
+
+def completed_copies(source: Source) -> tuple[Source, int]:
+    """Return how to read a file of imputations whole, and how many first rows are the original."""
+    table = source.read()
+    if ALL_ROWS not in table.sheets:
+        return source, 0
+    return replace(source, sheet=ALL_ROWS), len(table.data)

@@ -1,4 +1,4 @@
-"""The remedies that messages name can be given as flags, and reach the saved file and the script."""
+"""The remedies that messages name can be given as flags, and reach saved files and scripts."""
 
 import json
 import os

@@ -47,13 +47,13 @@ def test_a_relation_that_holds_only_in_the_complete_cases_sets_nothing_aside():
 
 def test_gaps_in_a_category_split_the_boxplots_but_not_the_published_tests():
     data = mcar.load_example("penguins")
-    numbers, result = data.select_dtypes("number"), mcar.diagnose(data, **QUICK)
-    alone = mcar.jamshidian_jalal_test(numbers, imputations=5, rng=1)
+    numbers, result = data.select_dtypes("number"), mcar.diagnose(data, min_group_size=5, **QUICK)
+    alone = mcar.jamshidian_jalal_test(numbers, imputations=5, min_group_size=5, rng=1)
     assert result.categories == ("species", "island", "sex")
     assert result.little.statistic == mcar.little_test(numbers).statistic
     assert result.jamshidian_jalal.hawkins.pvalue == alone.hawkins.pvalue
     patterns = mcar.missing_patterns(data).table
-    pd.testing.assert_frame_equal(result.boxplots.groups, patterns[patterns["n"] >= 7])
+    pd.testing.assert_frame_equal(result.boxplots.groups, patterns[patterns["n"] >= 5])
     assert ("sex",) in list(result.boxplots.groups["missing"])
 
 

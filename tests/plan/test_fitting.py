@@ -35,15 +35,15 @@ def test_choices_about_a_column_that_is_gone_are_named_and_the_rest_stay():
     new, lost = applied(AIR.drop(columns=["Wind", "Day"]))
     assert new.selection.variables == ["Ozone", "Solar.R", "Month"]
     assert (new.plan.impact.outcome, new.plan.impact.predictors) == ("Ozone", ())
-    for words in ("Wind, so its missing codes", "Day, so its filter", "its part in the model"):
+    for words in ("its missing codes", "Day, so its filter", "its part in the model"):
         assert words in " ".join(lost)
 
 
 def test_an_elimination_follows_its_pattern_to_a_new_number():
     data = AIR.assign(**{"Solar.R": AIR["Solar.R"].mask(AIR["Ozone"] > 25)})
     new, lost = applied(data)
-    assert (new.plan.trail, lost) == (((), (2,)), [])
-    assert new.selection.patterns.table().at[2, "missing"] == ("Solar.R",)
+    assert (new.plan.trail, lost) == (((), (1,)), [])
+    assert new.selection.patterns.table().at[1, "missing"] == ("Solar.R",)
     new, lost = applied(AIR.fillna({"Solar.R": 100}))
     assert new.plan.trail == ((),)
     assert "no longer occurs" in lost[0]
