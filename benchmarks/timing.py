@@ -1,7 +1,9 @@
 """What the benchmarks share."""
 
+import re
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import pandas as pd
 
@@ -21,6 +23,11 @@ def seconds(function: Callable[[], object], *, least: int = 3) -> float:
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def process_peak() -> float:
+    """Return this process's peak memory in MB, on Linux."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6
 
 
 def print_table(headings: list[str], rows: Iterable[list[str]]) -> None:

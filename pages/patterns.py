@@ -1,22 +1,24 @@
 """Patterns: what is missing, and what goes with it."""
 
+from collections.abc import Callable
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
-from mcar_core._wording import counted, listed, percent
+from mcar_core._wording import counted, percent
 from mcar_core.figures import patterns as plots
-from mcar_core.figures.associations import (
-    describe_association,
-    plot_associations,
-    plot_distributions,
-)
 from mcar_core.plan.results import Results
 from mcar_core.report.tables import headed
+from mcar_core.study.patterns import Patterns
 from pages._ui import shell
 from pages._ui.kit.display import literal, show_chart, show_notes, show_table
 from pages._ui.kit.navigation import heading, link, next_page
 from pages._ui.kit.progress import busy
-from pages._ui.kit.widgets import kept, pick, tabs
+from pages._ui.kit.widgets import kept, tabs
+from pages._ui.study.associations import show_associations
+from pages._ui.study.dropout import show_dropout
+from pages._ui.study.offers import show_offers
 from pages._ui.tests.settings import smallest_group
 
 
@@ -24,38 +26,36 @@ def render() -> None:
     heading("Patterns")
     results = shell.results()
     patterns = results.selection.patterns
-    st.markdown(
-        f"**{literal(patterns.summary())}** A pattern is the set of variables that a case lacks."
-    )
-    show_notes(patterns.caveats())
-    if results.plan.trail[-1]:
-        st.caption("This page shows all cases, eliminated groups included.")
-    if results.overview().together.empty:
+    st.markdown(f"**{literal(patterns.summary())}**")
+    eliminated = ["Eliminated groups are included here."] * bool(results.plan.trail[-1])
+    show_notes([*patterns.caveats(), *eliminated])
+    show_offers(results)
+    sections = _sections(results)
+    if not sections:
         link("Known groups", "Nothing is missing. Compare the variances of groups instead")
         return
-    sections = {
-        "Patterns and map": lambda: _patterns(results),
-        "By variable": lambda: _variables(results),
-        "What goes with missingness": lambda: _associations(results),
-    }
-    tabs(sections, "patterns")
+    tabs({title: partial(show, results) for title, show in sections.items()}, "patterns")
     next_page("Tests")
+
+
+def _sections(results: Results) -> dict[str, Callable[[Results], None]]:
+    """Name the tabs. Drop-out leads where someone left."""
+    gaps: dict[str, Callable[[Results], None]] = {
+        "Patterns and map": _patterns,
+        "By variable": _variables,
+        "What goes with missingness": show_associations,
+    }
+    with busy("Following the waves"):
+        dropout = results.dropout().result
+    if not results.selection.patterns.missing.any():
+        return {"Drop-out": show_dropout} if results.dropout_options() else {}
+    if dropout and dropout.units["left"].any():
+        return {"Drop-out": show_dropout} | gaps
+    return gaps | {"Drop-out": show_dropout}
 
 
 def _patterns(results: Results) -> None:
     patterns, least = results.selection.patterns, results.settings.min_group_size
-    small = patterns.sizes[patterns.sizes < least]
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium", wrap=False):
-        smallest_group(width=160)
-        st.markdown(
-            f"**Too small to test as groups: {len(small):,} of "
-            f"{counted(len(patterns.sizes), 'pattern')}.** "
-            f"That costs the Hawkins and non-parametric tests {counted(small.sum(), 'case')} "
-            f"({percent(small.sum() / patterns.n)}). The permutation test and Little's test use "
-            "every case."
-            if len(small)
-            else "**Every pattern is large enough to test as a group.**"
-        )
     show_chart(plots.plot_patterns(patterns, least), titled=False)
     place = st.container()
     by_pattern = kept(st.toggle, "Sort the cases by pattern", key="sort map", default=False)
@@ -66,6 +66,20 @@ def _patterns(results: Results) -> None:
     )
     with place:
         show_chart(chart)
+    _small_patterns(patterns, least)
+
+
+def _small_patterns(patterns: Patterns, least: int) -> None:
+    small = patterns.sizes[patterns.sizes < least]
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium", wrap=False):
+        smallest_group(width=160)
+        st.caption(
+            f"Too small to test as groups: {len(small):,} of "
+            f"{counted(len(patterns.sizes), 'pattern')}, with {counted(small.sum(), 'case')} "
+            f"({percent(small.sum() / patterns.n)}). The verdict still uses every case."
+            if len(small)
+            else "Every pattern is large enough to test as a group."
+        )
 
 
 def _variables(results: Results) -> None:
@@ -84,68 +98,6 @@ def _variables(results: Results) -> None:
         }
     )
     show_table("Complete cases gained", headed(table))
-
-
-def _associations(results: Results) -> None:
-    alpha, choices = results.settings.alpha, shell.dataset().choices
-    with busy("Comparing the cases"):
-        associations = results.associations()
-    table = associations.table
-    ranked = table.sort_values(["adjusted", "pvalue"])
-    clear = [
-        f"{row.other} with gaps in {row.missing}"
-        for row in ranked.itertuples()
-        if row.adjusted < alpha
-    ]
-    answer = (
-        f"Clearest links: {listed(clear, most=3)}."
-        if clear
-        else "No variable clearly goes with the gaps."
-    )
-    if not table["adjusted"].count():
-        answer = "No comparison is testable."
-    st.markdown(
-        f"**{literal(answer)}** These comparisons describe the data; the Tests page gives the "
-        "verdict. Click a cell to look closer."
-    )
-
-    def select(row: int) -> None:
-        choices["data.lacking"], choices["data.other"] = table.loc[row, ["missing", "other"]]
-
-    above = st.container()
-    with st.container(horizontal=True):
-        lacking = pick(
-            "Cases that lack",
-            table["missing"].unique(),
-            key="data.lacking",
-            default=ranked["missing"].iloc[0],
-        )
-        rows = ranked[ranked["missing"] == lacking].set_index("other", drop=False)
-        other = pick(
-            "Compared on",
-            table["other"][table["missing"] == lacking],
-            key="data.other",
-            default=rows.index[0],
-        )
-    with above:
-        heat_map = plot_associations(associations, alpha, selected=(lacking, other))
-        show_chart(heat_map, titled=False, on_click=select)
-    st.text(describe_association(associations, rows.loc[other]))
-    if rows.at[other, "pvalue"] < alpha <= rows.at[other, "adjusted"]:
-        st.caption(
-            f"Go by the adjusted p. Among {table['adjusted'].count():,} comparisons some get a "
-            "small p by chance, above all where a few cases happen to give the same answer."
-        )
-    data = results.selection.rows
-    chart = results.of_data(
-        "distributions",
-        lambda: plot_distributions(data[lacking].isna(), data[other]),
-        lacking,
-        other,
-    )
-    show_chart(chart, titled=False)
-    if rows.at[other, "kind"] == "category":
-        show_table("Cross-table", chart.table)
 
 
 shell.page(render)

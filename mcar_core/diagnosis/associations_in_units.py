@@ -17,7 +17,7 @@ from scipy import special
 from mcar_core._checks import as_numbers, holds_numbers
 from mcar_core._types import Array
 from mcar_core.methods.parts.pvalues import TINY
-from mcar_core.study.units import FEWEST_UNITS
+from mcar_core.methods.parts.unit_sums import MIN_UNITS
 
 FEWEST = 5  # on either side of a comparison
 MOST_LEVELS = 30
@@ -62,14 +62,14 @@ def compare_in_units(
 
 def _why_untestable(lacks: Array, units: Array, feature: Feature) -> str:
     def count(rows: Array | slice) -> int:
-        return np.count_nonzero(np.bincount(units[rows]))
+        return int(np.count_nonzero(np.bincount(units[rows])))
 
     if not lacks.any():
         return "every case that lacks the one lacks the other too"
     if lacks.all():
         return "the two are never observed together"
-    if count(slice(None)) < FEWEST_UNITS:
-        return f"there are fewer than {FEWEST_UNITS} units"
+    if count(slice(None)) < MIN_UNITS:
+        return f"there are fewer than {MIN_UNITS} units"
     if min(count(lacks), count(~lacks)) < FEWEST:
         return f"one side has fewer than {FEWEST} units"
     return f"there are over {MOST_LEVELS} categories" * ((feature.levels or 0) > MOST_LEVELS)
@@ -102,7 +102,8 @@ class _Gaps:
         sums = np.bincount(self.units, feature * self.centred)
         together = (np.bincount(self.units, scaled) ** 2).sum()
         equal = independent + self.correlation * (together - independent)
-        return sums.sum(), max(sums @ sums, independent, equal), feature @ feature, values.sum()
+        variance = max(float(sums @ sums), independent, equal)
+        return sums.sum(), variance, feature @ feature, values.sum()
 
 
 def _wave_means(values: Array, waves: Array) -> Array:

@@ -94,7 +94,7 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
         showlegend=True,
     )
     figure.update_layout(legend={"y": 0, "yanchor": "top"})  # the names take its usual place
-    note = "Each row is a pattern: × marks what its cases lack, and the bar counts them."
+    note = "A pattern is the set of variables (×) that a case lacks. The bars count its cases."
     note += hidden_note(len(table), len(patterns.sizes), "largest patterns")
     note += hidden_note(len(columns), len(patterns.names), "variables that they lack most")
     return Chart("Missing-data patterns", figure, patterns.table(slice(_MOST_LISTED)), note)
@@ -119,7 +119,7 @@ def plot_map(overview: Overview, patterns: Patterns, *, by_pattern: bool = False
     title = "Cases, sorted by pattern" if by_pattern else "Cases, in the file's order"
     figure = canvas(
         22 * len(columns) + 110,
-        [*_stripes(shares, skipped, starts + (step + 1) / 2), *_key(skips=skipped.any())],
+        [*_stripes(shares, skipped, starts + (step + 1) / 2), *_key(skips=bool(skipped.any()))],
         xaxis={"title": title, "showgrid": False, "range": [0.5, cases + 0.5]},
         yaxis=named_axis(_variable_labels(variables), downward=True),
         showlegend=True,

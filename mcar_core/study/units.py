@@ -11,7 +11,7 @@ from mcar_core.study.variables import MOST_LEVELS
 from mcar_core.study.wave_names import words
 from mcar_core.study.waves import Visits, guess_time
 
-FEWEST_UNITS = 10
+_FEWEST_UNITS = 10
 _LEAST_REPEATS = 0.01  # of the rows; fewer are stray duplicates
 _PERSON = re.compile(
     r"(u?subj(ect)?|participant|patient|pat|respondent|person|student|pupil|child|individual)(id)?"
@@ -49,6 +49,12 @@ def guess_unit(table: Table) -> str | None:
             ids = table.data[name]
             ranks[name] = (declared, timed, is_id, _is_person(name), ids.count(), -ids.nunique())
     return max(ranks, key=ranks.__getitem__, default=None)
+
+
+def suggested_unit(table: Table) -> str | None:
+    """Name the code, such as school, that is worth asking about where no unit is taken."""
+    codes = (name for name in unit_candidates(table) if _stem(name) in _GROUPS)
+    return next(codes, None)
 
 
 def unit_nouns(name: object) -> tuple[str, str]:
@@ -90,7 +96,7 @@ def _labels_units(table: Table, name: str) -> bool:
     named = column.role == ID or unit_nouns(name)[0] != "unit"
     repeats = sizes.sum() - len(sizes) >= _LEAST_REPEATS * len(table.data) and (sizes > 1).sum() > 2
     filled = sizes.sum() > len(table.data) / 2
-    return bool(len(sizes) >= (FEWEST_UNITS if named else MOST_LEVELS + 1) and repeats and filled)
+    return bool(len(sizes) >= (_FEWEST_UNITS if named else MOST_LEVELS + 1) and repeats and filled)
 
 
 def _followed_over_time(rows: pd.DataFrame, name: str) -> bool:

@@ -142,7 +142,7 @@ def _patterns(panel: Panel) -> pd.Series:
     """Name each unit's drop-out pattern; one that was never seen has none."""
     end = len(panel.labels) - 1
     names = [*(f"left after {panel.wave_name(wave)}" for wave in range(end)), "stayed"]
-    codes = np.where(panel.gone.any(axis=1) | (panel.last < 0), panel.last, end)
+    codes = np.where(panel.left | (panel.last < 0), panel.last, end)
     patterns = pd.Categorical.from_codes(codes, names).remove_unused_categories()
     return pd.Series(patterns, name="drop-out pattern")
 
@@ -150,7 +150,7 @@ def _patterns(panel: Panel) -> pd.Series:
 def _units(panel: Panel) -> pd.DataFrame:
     columns = {
         "last seen": pd.Categorical.from_codes(panel.last, panel.labels, ordered=True),
-        "left": panel.gone.any(axis=1),
+        "left": panel.left,
         "came back": panel.away.any(axis=1),
     }
     return pd.DataFrame(columns, panel.ids)

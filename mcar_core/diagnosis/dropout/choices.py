@@ -45,7 +45,11 @@ def dropout_options(
     groups = group_choices(rows, variables, design)
     arms = (name for name in groups if _ARM_WORDS & set(words(name)))
     options["by"] = design.by if design.by in (*groups, "") else next(arms, None)
-    options["not_applicable"] = as_not_applicable(design.skip_rules)
+    options["not_applicable"] = as_not_applicable(
+        rule
+        for rule in design.skip_rules
+        if rule.variable in rows and rule.gate in rows and rule.met(rows[rule.gate]).any()
+    )
     return {name: value for name, value in options.items() if value}
 
 

@@ -95,7 +95,7 @@ class Panel:
         ordered = variable.kind != CATEGORY or len(variable.levels) == 2
         return replace(
             self,
-            labels=tuple(label for label, kept in zip(self.labels, held, strict=True) if kept),
+            labels=tuple(self.labels[wave] for wave in np.flatnonzero(held)),
             seen=seen[:, held],
             asked=self.asked[:, held],
             score=score,
@@ -118,6 +118,11 @@ class Panel:
         """Mark the waves that a unit missed after it had left for good."""
         last = self.last[:, None]
         return self.asked & (last >= 0) & (np.arange(len(self.labels)) > last)
+
+    @cached_property
+    def left(self) -> Array:
+        """Mark the units that left for good."""
+        return np.asarray(self.gone.any(axis=1))
 
     @cached_property
     def away(self) -> Array:

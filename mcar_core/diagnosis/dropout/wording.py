@@ -6,10 +6,6 @@ from mcar_core._wording import counted, listed, p_equals, percent
 from mcar_core.diagnosis.dropout.model import LeavingModel
 from mcar_core.diagnosis.dropout.panel import Panel
 
-REFERENCE = (
-    "Ridout, M. S. (1991). Testing for random dropouts in repeated measurement data. "
-    "Biometrics, 47(4), 1617–1621."
-)
 _MOST_LISTED_WAVES = 6
 _FEW_LEAVERS = 10
 
@@ -28,7 +24,7 @@ def attendance_sentence(panel: Panel) -> str:
 
 def leaving_sentence(panel: Panel) -> str:
     """Say how many left for good, came back, joined late or were never seen."""
-    left = panel.gone.any(axis=1)
+    left = panel.left
     late = (panel.asked & (np.arange(len(panel.labels)) < panel.first[:, None])).any(axis=1)
     others = {
         "missed a wave and came back": panel.away.any(axis=1).sum(),
@@ -42,7 +38,7 @@ def leaving_sentence(panel: Panel) -> str:
 
 
 def _by_group(panel: Panel) -> str:
-    left = panel.gone.any(axis=1)
+    left = panel.left
     if panel.groups is None or not left.any():
         return ""
     by, shares = panel.groups.name, []
