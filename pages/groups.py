@@ -33,7 +33,7 @@ def render() -> None:
         except DataError as error:
             show_error(error)
             explorer.way_back()
-    next_page("Report")
+    next_page("Impact")
 
 
 def _explore(results: Results, explorer: Explorer) -> None:

@@ -6,6 +6,7 @@ from typing import Any, Self, TypeVar
 
 import pandas as pd
 
+from mcar_core._attempt import attempt
 from mcar_core.impact import methods, sentences
 from mcar_core.impact.balance import balance_table
 from mcar_core.impact.choices import ImpactChoices, SensitivityChoices
@@ -13,7 +14,7 @@ from mcar_core.impact.comparison import Comparison, estimand_of, together
 from mcar_core.impact.estimates import Estimand, Estimates
 from mcar_core.impact.imputed import Imputed
 from mcar_core.impact.means import Means
-from mcar_core.impact.tipping import Sweep, curve_of, tipping_point
+from mcar_core.impact.tipping import Sweep, curve_of, shiftable, tipping_point
 from mcar_core.study.data import StudyData
 
 T = TypeVar("T")
@@ -63,6 +64,17 @@ class Impact:
         """Return the analysis for other choices, which shares the parts that they leave alone."""
         return replace(self, choices=choices)
 
+    def refitted(self, choices: ImpactChoices) -> ImpactChoices:
+        """Return the choices, with a default for each part of a shift that their model lacks."""
+        shift, model = choices.sensitivity, attempt(lambda: self.with_choices(choices).estimand)
+        if shift is None or model.result is None:
+            return choices
+        if shift.variable not in [None, *shiftable(self.study, model.result)]:
+            shift = replace(shift, variable=None, low=None, high=None)
+        if shift.term not in model.result.names or choices.outcome is None:
+            shift = replace(shift, term=None)
+        return replace(choices, sensitivity=shift)
+
     @property
     def estimand(self) -> Estimand:
         """The model if there is one, and otherwise the means and shares."""
@@ -71,7 +83,8 @@ class Impact:
     @property
     def imputed(self) -> Imputed:
         """The imputations for the model. They are those for the means unless the data are wide."""
-        general, kept = self._imputed("imputations", []), together(self.estimand)
+        general, estimand = self._imputed("imputations", []), attempt(lambda: self.estimand).result
+        kept = together(estimand) if estimand else []
         return self._imputed("model's imputations", kept) if kept and general.narrowed else general
 
     @property

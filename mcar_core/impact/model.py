@@ -23,6 +23,7 @@ from mcar_core.impact.terms import (
     values_of,
 )
 from mcar_core.study.data import StudyData
+from mcar_core.study.variables import CATEGORY
 
 _MOST_STEPS = 30
 
@@ -136,6 +137,11 @@ class Model:
             "(separation), so an odds ratio would be infinite",
             "Leave out such a predictor, or merge its rare answers.",
         )
+
+
+def possible_outcomes(study: StudyData) -> list[Hashable]:
+    """Name the variables but those with more than two unordered categories."""
+    return [v.name for v in study.variables if v.kind != CATEGORY or len(v.levels) <= 2]
 
 
 def _varying(study: StudyData, name: Hashable, role: str) -> int:

@@ -1,6 +1,6 @@
 """Departures from MAR: imputed values moved by a stated amount."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Self, TypeAlias
@@ -14,6 +14,7 @@ from mcar_core.estimation.chained.gates import answer_values
 from mcar_core.impact.terms import Term, answers_of, observed_values, position_of
 from mcar_core.study.data import StudyData
 
+_MOST_ARMS = 8
 ShiftArgument: TypeAlias = Mapping[Any, float | Mapping[Any, Mapping[Any, float]]]
 
 
@@ -70,6 +71,13 @@ def why_no_shift(study: StudyData, position: int) -> str | None:
     if study.is_category[position] and len(observed_values(study, position)) != 2:
         return "has unordered categories, among which a shift has no direction"
     return None
+
+
+def possible_arms(study: StudyData, shifted: int, first: Collection[Hashable]) -> list[Term]:
+    """Return the answers of the other variables that have few, beginning with those in `first`."""
+    others = sorted(set(range(study.p)) - {shifted}, key=lambda j: (study.names[j] not in first, j))
+    few = [j for j in others if 1 < len(observed_values(study, j)) <= _MOST_ARMS]
+    return [term for j in few for term in answers_of(study, j)]
 
 
 def shifts_of(study: StudyData, shift: ShiftArgument | None) -> list[tuple[Shift, float]]:

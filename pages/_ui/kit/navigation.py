@@ -20,6 +20,7 @@ PAGES = {
     "Patterns": Page("pages/patterns.py", "What is missing?"),
     "Tests": Page("pages/tests.py", "Is it missing completely at random (MCAR)?"),
     "Groups": Page("pages/groups.py", "Which cases differ, and how?"),
+    "Impact": Page("pages/impact.py", "Do the gaps change my results?"),
     "Report": Page("pages/report.py", "What do I hand in?"),
     "Known groups": Page("pages/known_groups.py", "Do my groups vary alike?", "More"),
     "Simulate": Page("pages/simulate.py", "When do these tests work?", "More"),

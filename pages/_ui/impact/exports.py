@@ -1,0 +1,35 @@
+"""The imputed data, as one stacked file."""
+
+from functools import partial
+
+import streamlit as st
+
+from mcar_core._wording import counted
+from mcar_core.impact.means import Means
+from mcar_core.plan.results import Results
+from mcar_core.report.stacked import FORMATS, HOW_TO_USE, stacked_file
+from pages._ui.kit.display import literal, show_notes
+from pages._ui.kit.large_downloads import offer_file
+
+
+def show_exports(results: Results) -> None:
+    """Offer the imputations behind the pooled results, in each format."""
+    Means.of(results.selection.study)  # which refuses data with nothing to impute
+    imputed, choices = results.impact.imputed, results.plan.impact
+    st.markdown(
+        literal(
+            f"Your data and {counted(imputed.count, 'imputed copy', 'imputed copies')} in one "
+            "file. Analyse each copy and pool the results: never analyse the stack as one sample."
+        )
+    )
+    with st.container(horizontal=True):
+        for suffix, name in FORMATS.items():
+            offer_file(
+                results,
+                f"{name} ({suffix})",
+                partial(stacked_file, results.selection, imputed, suffix),
+                f"imputed{suffix}",
+                copies=imputed.count * choices.rounds,  # imputing costs more than writing
+                made_of=imputed,
+            )
+    show_notes([HOW_TO_USE])

@@ -1,0 +1,110 @@
+"""Shifting the imputed values, to find the tipping point."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from mcar_core.figures.impact import plot_sensitivity
+from mcar_core.impact.analysis import Impact
+from mcar_core.impact.choices import SensitivityChoices
+from mcar_core.impact.shifts import possible_arms
+from mcar_core.impact.tipping import Sweep, shiftable
+from mcar_core.plan.results import Results
+from pages._ui.impact.estimates import IMPUTING, show_answer, show_warnings
+from pages._ui.kit.display import show_chart
+from pages._ui.kit.progress import busy
+from pages._ui.kit.widgets import bound
+from pages._ui.state.session import change
+
+_KEY = "plan.impact.sensitivity"
+_ALL = "All cases"
+_MEANING = "The cases with gaps may differ in ways that nothing observed reveals (MNAR)."
+_NO_MODEL = "For a tipping point, choose an outcome and predictors under “My model”."
+
+
+def show_sensitivity(results: Results) -> None:
+    impact, stored = results.impact, results.plan.impact.sensitivity
+    impact = impact.with_choices(
+        impact.refitted(replace(impact.choices, sensitivity=stored or SensitivityChoices()))
+    )
+    choices = impact.choices.sensitivity or SensitivityChoices()
+    _choose(impact, choices)
+    with busy(IMPUTING):
+        comparison, sensitivity = impact.model or impact.means, impact.sensitivity
+    if sensitivity:
+        show_answer(sensitivity.answer, "" if sensitivity.sweep.has_test else _NO_MODEL)
+        show_warnings(comparison.warnings)
+        show_chart(plot_sensitivity(sensitivity), titled=False)
+    bound(
+        st.checkbox,
+        "Put this in the report",
+        key=_KEY,
+        shown=stored is not None,
+        save=lambda wanted: change(impact={"sensitivity": choices if wanted else None}),
+    )
+
+
+def _choose(impact: Impact, choices: SensitivityChoices) -> None:
+    usual = impact.sweep(SensitivityChoices(variable=choices.variable))
+    variable = usual.shift.variable
+
+    def save(**changes: Any) -> None:
+        named: dict[str, Any] = {"variable": variable.variable}  # a range is in its units
+        change(impact={"sensitivity": replace(choices, **named | changes)})
+
+    arms = possible_arms(impact.study, variable.position, impact.choices.predictors)
+    options = {_ALL: (None, None)} | {arm.name: (arm.variable, arm.level) for arm in arms}
+    arm = _ALL if choices.by is None else f"{choices.by}: {choices.arm}"
+    options.setdefault(arm, (choices.by, choices.arm))
+    columns = st.columns([3, 3, 2, 2, 3])
+    bound(
+        columns[0].selectbox,
+        "Shift the imputed values of",
+        key=f"{_KEY}.variable",
+        shown=variable.variable,
+        save=lambda name: save(variable=name, low=None, high=None),
+        options=shiftable(impact.study, impact.estimand),
+        help=_MEANING,
+    )
+    bound(
+        columns[1].selectbox,
+        "In which cases",
+        key=f"{_KEY}.arm",
+        shown=arm,
+        save=lambda name: save(by=options[name][0], arm=options[name][1]),
+        options=list(options),
+    )
+    _choose_end(columns[2], "From", "low", usual, choices, save)
+    _choose_end(columns[3], "To", "high", usual, choices, save)
+    if usual.has_test:
+        bound(
+            columns[4].selectbox,
+            "Estimate to follow",
+            key=f"{_KEY}.term",
+            shown=choices.term or usual.term,
+            save=lambda term: save(term=term),
+            options=usual.estimand.names,
+        )
+
+
+def _choose_end(
+    place: Any,
+    label: str,
+    end: str,
+    usual: Sweep,
+    choices: SensitivityChoices,
+    save: Callable[..., None],
+) -> None:
+    """Ask for one end of the range; for two answers, in percentage points."""
+    scale, value = 100 if usual.shift.variable.is_share else 1, getattr(choices, end)
+    bound(
+        place.number_input,
+        label + " (% points)" * (scale > 1),
+        key=f"{_KEY}.{end}",
+        shown=float(f"{scale * (getattr(usual, end) if value is None else value):.12g}"),
+        save=lambda number: save(**{end: number / scale}),
+        step=scale * usual.high / 10,
+        format="%g",
+    )
