@@ -69,12 +69,12 @@ def read_table(
         check_bytes(len(source))
         content = bytes(source)
     else:
-        content, name = _content(Path(source)), name or Path(source).name
+        content, name = load_bytes(Path(source)), name or Path(source).name
     raw = load(content, name or "", sheet_of(sheet), options or ReadOptions())
     return assemble(raw, name or "data", missing_codes, sheet)
 
 
-def _content(path: Path) -> bytes:
+def load_bytes(path: Path) -> bytes:
     shown = " ".join(str(path).split())[:200]
     try:
         if path.is_dir():
