@@ -18,7 +18,7 @@ from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import kept, tabs
 from pages._ui.study.associations import show_associations
 from pages._ui.study.dropout import show_dropout
-from pages._ui.study.offers import show_offers
+from pages._ui.study.offers import show_offers, summary_of
 from pages._ui.tests.settings import smallest_group
 
 
@@ -26,7 +26,7 @@ def render() -> None:
     heading("Patterns")
     results = shell.results()
     patterns = results.selection.patterns
-    st.markdown(f"**{literal(patterns.summary())}**")
+    st.markdown(f"**{literal(summary_of(results.selection))}**")
     eliminated = ["Eliminated groups are included here."] * bool(results.plan.trail[-1])
     show_notes([*patterns.caveats(), *eliminated])
     show_offers(results)
@@ -47,8 +47,10 @@ def _sections(results: Results) -> dict[str, Callable[[Results], None]]:
     }
     with busy("Following the waves"):
         dropout = results.dropout().result
-    if not results.selection.patterns.missing.any():
-        return {"Drop-out": show_dropout} if results.dropout_options() else {}
+    if not (patterns := results.selection.patterns).missing.any():
+        gaps = {"Patterns and map": _patterns} if patterns.skipped else {}
+        if not results.dropout_options():
+            return gaps
     if dropout and dropout.units["left"].any():
         return {"Drop-out": show_dropout} | gaps
     return gaps | {"Drop-out": show_dropout}

@@ -48,9 +48,10 @@ def plot_remaining(dropout: Dropout) -> Chart:
         )
         for place, (name, size) in enumerate(zip(counts, sizes, strict=True))
     ]
-    if len(counts) <= _MOST_TICKS and len(sizes) == 1:
+    if len(counts) <= _MOST_TICKS:  # the counts in a row, as under a survival curve
         text = [f"{count:,}" for count in counts["all"]]
-        lines[0].update(mode="lines+markers+text", text=text, textposition="bottom center")
+        row = {"y": [0.06] * len(text), "mode": "text", "hoverinfo": "skip", "showlegend": False}
+        lines.append(go.Scatter(text=text, **row))
     figure = canvas(
         _HEIGHT,
         lines,
@@ -60,7 +61,7 @@ def plot_remaining(dropout: Dropout) -> Chart:
     )
     table = counts.add_prefix("seen, ").join(shares.add_prefix("share, "))
     by = "" if dropout.groups is None else f", overall and by {dropout.groups.columns.name}"
-    return Chart("Who remains at each wave", figure, table, f"The share seen at each wave{by}.")
+    return Chart("Who remains at each wave", figure, table, f"Those seen at each wave{by}.")
 
 
 def plot_course(dropout: Dropout, course: pd.DataFrame) -> Chart:

@@ -9,6 +9,7 @@ from mcar_core._attempt import attempt
 from mcar_core._wording import counted
 from mcar_core.plan.results import Results
 from mcar_core.study.likely_skips import LikelySkip, by_condition, describe_skips, likely_skips
+from mcar_core.study.selection import Selection
 from mcar_core.study.units import describe_units, suggested_unit, unit_nouns
 from pages._ui.kit.display import literal
 from pages._ui.state.session import change
@@ -20,6 +21,15 @@ def show_offers(results: Results) -> None:
         _offer_wide(results)
         _offer_unit(results)
         _offer_skips(results)
+
+
+def summary_of(selection: Selection) -> str:
+    """Say how much is missing; never that nothing is, where rows are absent."""
+    patterns, visits = selection.patterns, selection.visits
+    if visits and visits.absent and not patterns.missing.any():
+        return f"No cell of the {counted(patterns.n, 'row')} is missing, but whole rows are."
+    skipped = counted(patterns.skipped, "cell does", "cells do")
+    return patterns.summary() + f" {skipped} not apply." * bool(patterns.skipped)
 
 
 def wide_button(results: Results, key: str) -> None:
