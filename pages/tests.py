@@ -142,7 +142,8 @@ def _permutation(diagnosis: Diagnosis) -> None:
             show_table(
                 title,
                 tables.findings_table(
-                    table.sort_values("pvalue", kind="stable"), diagnosis.settings.alpha
+                    table.sort_values("pvalue", kind="stable"),
+                    (*diagnosis.findings.variables, *diagnosis.findings.groups),
                 ),
             )
 

@@ -1,51 +1,59 @@
 """The kinds of file that a record can be saved as."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
+from mcar_core._attempt import attempt
 from mcar_core._wording import listed
-from mcar_core.report.datasets import imputed_archive, with_pattern_numbers
+from mcar_core.plan import saving
+from mcar_core.report.datasets import with_pattern_numbers
 from mcar_core.report.html import html_report
 from mcar_core.report.record import Record
 from mcar_core.report.script import script, script_archive
 from mcar_core.report.spreadsheets import csv_archive, csv_bytes, xlsx_bytes, zip_bytes
-from mcar_core.report.tables import all_tables
+from mcar_core.report.stacked import stacked_file
 from mcar_core.report.word import word_report
+from mcar_core.report.workbook import all_tables
 
-EXPORTED_IMPUTATIONS = 5
 
-FILES: dict[str, Callable[[Record], bytes]] = {
-    "report.html": lambda record: html_report(record).encode(),
-    "report.docx": word_report,
-    "tables.xlsx": lambda record: xlsx_bytes(all_tables(record)),
-    "tables-csv.zip": lambda record: csv_archive(all_tables(record)),
-    "analysis.py": lambda record: script(record).encode(),
-    "analysis-with-data.zip": script_archive,
-    "data-with-patterns.csv": lambda record: csv_bytes(
-        with_pattern_numbers(record.selection, record.trail.excluded), index=False
-    ),
-}
-_BY_SUFFIX = {
-    ".html": "report.html",
-    ".htm": "report.html",
-    ".docx": "report.docx",
-    ".xlsx": "tables.xlsx",
-    ".py": "analysis.py",
-}
+class File(NamedTuple):
+    """`copies` counts the times that the data are written out, which is what takes long."""
+
+    name: str
+    make: Callable[[Record], bytes]
+    copies: int = 0
+
+
+def _with_patterns(record: Record) -> bytes:
+    return csv_bytes(with_pattern_numbers(record.selection, record.trail.excluded), index=False)
+
+
+WORD = File("report.docx", word_report)
+HTML = File("report.html", lambda record: html_report(record).encode())
+WORKBOOK = File("tables.xlsx", lambda record: xlsx_bytes(all_tables(record)))
+CSV_TABLES = File("tables-csv.zip", lambda record: csv_archive(all_tables(record)))
+SCRIPT = File("analysis.py", lambda record: script(record).encode())
+SCRIPT_WITH_DATA = File("analysis-with-data.zip", script_archive)
+PATTERN_NUMBERS = File("data-with-patterns.csv", _with_patterns, copies=1)
+SAVED = File(f"analysis{saving.SUFFIX}", lambda record: saving.saved_bytes(record.results))
+
+_ALL = (WORD, HTML, WORKBOOK, CSV_TABLES, SCRIPT, SCRIPT_WITH_DATA, PATTERN_NUMBERS, SAVED)
+_BY_SUFFIX = {".html": HTML, ".htm": HTML, ".docx": WORD, ".xlsx": WORKBOOK, ".py": SCRIPT}
 
 
 def report_bytes(record: Record, suffix: str) -> bytes:
     """Return the file that a name's suffix asks for; a .zip holds them all, and imputed data."""
     if suffix.lower() in _BY_SUFFIX:
-        return FILES[_BY_SUFFIX[suffix.lower()]](record)
+        return _BY_SUFFIX[suffix.lower()].make(record)
     if suffix.lower() != ".zip":
-        raise ValueError(
-            f"A report's name must end in one of {listed([*_BY_SUFFIX, '.zip', '.mcar'])}."
-        )
-    files = [(name, make(record)) for name, make in FILES.items()]
-    if record.first.little:  # without estimates there is nothing to impute from
-        settings = record.first.settings
-        imputed = imputed_archive(
-            record.selection, settings.imputation, EXPORTED_IMPUTATIONS, settings.seed
-        )
-        files.append(("imputed.zip", imputed))
-    return zip_bytes(files)
+        suffixes = listed([*_BY_SUFFIX, ".zip", saving.SUFFIX])
+        raise ValueError(f"A report's name must end in one of {suffixes}.")
+    return zip_bytes([*((file.name, file.make(record)) for file in _ALL), _imputed(record)])
+
+
+def _imputed(record: Record) -> tuple[str, bytes]:
+    impact = record.impact or record.results.impact
+    done = attempt(lambda: stacked_file(record.selection, impact.imputed, ".csv"))
+    if done.result is None:
+        return "not-imputed.txt", f"The data could not be imputed. {done.error}\n".encode()
+    return "imputed.csv", done.result

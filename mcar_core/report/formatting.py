@@ -6,7 +6,7 @@ import pandas as pd
 
 from mcar_core._wording import percent, pvalue_text
 
-_SHARES = ("Share missing", "Imputations that reject", "Rate", "From", "To")
+_SHARES = ("Imputations that reject", "Rate", "From", "To")
 
 
 def number_text(value: float) -> str:
@@ -22,6 +22,14 @@ def number_text(value: float) -> str:
     return f"{value:,.{3 if abs(value) < 100_000 else 1}f}"
 
 
+def holds_pvalues(heading: object) -> bool:
+    return heading == "p" or str(heading).endswith(" p")
+
+
+def holds_shares(heading: object) -> bool:
+    return heading in _SHARES or str(heading).startswith("Share ")
+
+
 def cell_text(value: object, heading: object = "") -> str:
     """Write one cell; its column's heading says whether it is a p-value or a share."""
     if isinstance(value, tuple):
@@ -30,9 +38,9 @@ def cell_text(value: object, heading: object = "") -> str:
         return "–"
     if not isinstance(value, Real) or isinstance(value, bool):
         return str(value)
-    if heading == "p" or str(heading).endswith(" p"):
+    if holds_pvalues(heading):
         return pvalue_text(float(value))
-    if heading in _SHARES:
+    if holds_shares(heading):
         return percent(float(value))
     return f"{value:,}" if isinstance(value, Integral) else number_text(float(value))
 

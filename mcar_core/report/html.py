@@ -7,28 +7,21 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from mcar_core.diagnosis.diagnose import TEST_NAMES
 from mcar_core.figures.theme import Chart, plotly_js
-from mcar_core.report.charts import report_charts
-from mcar_core.report.paragraph import paragraph_runs
-from mcar_core.report.record import REFERENCES, Record
-from mcar_core.report.tables import MEDIANS, main_tables
-
-_MOST_ROWS = 40
+from mcar_core.report.apa.cells import spanners
+from mcar_core.report.charts import further_charts
+from mcar_core.report.outline import outline_of
+from mcar_core.report.record import Record
 
 
 def html_report(record: Record) -> str:
-    """Return the whole report."""
+    """Return the verdict, the Word file's parts under the same numbers, and further figures."""
     return _render(
         "report.html",
         record=record,
         today=date.today().isoformat(),
-        tables={titled.title: titled.printed(_MOST_ROWS) for titled in main_tables(record)},
-        charts=report_charts(record),
-        paragraph=paragraph_runs(record),
-        medians=MEDIANS,
-        test_names=TEST_NAMES,
-        references=REFERENCES,
+        outline=outline_of(record),
+        further=further_charts(record),
     )
 
 
@@ -45,4 +38,5 @@ def _render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["spanners"] = spanners
     return environment.get_template(template).render(plotly_js=Markup(plotly_js()), **values)

@@ -23,28 +23,12 @@ from mcar_core.plan.results import Results
 from mcar_core.study.selection import Selection
 from mcar_core.study.source import Source
 
-REFERENCES = (
-    "Hawkins, D. M. (1981). A new test for multivariate normality and homoscedasticity. "
-    "Technometrics, 23(1), 105–110.",
-    "Jamshidian, M., & Jalal, S. (2010). Tests of homoscedasticity, normality, and missing "
-    "completely at random for incomplete multivariate data. Psychometrika, 75(4), 649–674.",
-    "Jamshidian, M., Jalal, S., & Jansen, C. (2014). MissMech: An R package for testing "
-    "homoscedasticity, multivariate normality, and missing completely at random (MCAR). "
-    "Journal of Statistical Software, 56(6), 1–31.",
-    "Kim, K. H., & Bentler, P. M. (2002). Tests of homogeneity of means and covariance matrices "
-    "for multivariate incomplete data. Psychometrika, 67(4), 609–623.",
-    "Li, C. (2013). Little's test of missing completely at random. The Stata Journal, 13(4), "
-    "795–809.",
-    "Little, R. J. A. (1988). A test of missing completely at random for multivariate data with "
-    "missing values. Journal of the American Statistical Association, 83(404), 1198–1202.",
-    "Scholz, F. W., & Stephens, M. A. (1987). K-sample Anderson-Darling tests. Journal of the "
-    "American Statistical Association, 82(399), 918–924.",
-)
 NOT_PEER_REVIEWED = (
     "The permutation test is MCAR Lab's own construction from standard parts. It is approximate "
     "and has not been peer-reviewed, so report the published tests beside it."
 )
 INDEPENDENCE = "All the tests assume that the cases are independent of one another."
+_QUICK_IMPUTATION = 2e6  # cases times variables squared: a few seconds
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -92,13 +76,14 @@ class Record:
             *further,
             *self.failures,
             *trail,
-            NOT_PEER_REVIEWED,
-            INDEPENDENCE,
+            *[NOT_PEER_REVIEWED] * bool(self.first.permutation),
+            *[INDEPENDENCE] * self.first.independent,
         ]
 
 
 def record_of(results: Results) -> Record:
     """Compute whatever the plan asks for and is not yet known."""
+    diagnoses = [results.diagnosis(excluded) for excluded in results.plan.trail]
     further, dropout = results.further(), results.dropout()
     failures = [
         f"{name} could not run. {done.error}" for name, done in further.items() if done.error
@@ -110,16 +95,29 @@ def record_of(results: Results) -> Record:
         selection=results.selection,
         overview=results.overview(),
         associations=results.associations(),
-        diagnoses=[results.diagnosis(excluded) for excluded in results.plan.trail],
+        diagnoses=diagnoses,
         trail=Trail(list(results.plan.trail)),
         further=tuple(done.result for done in further.values() if done.result),
         false_alarms=attempt(results.false_alarms).result,
         imputed=results.imputed,
         known=results.known_groups(),
         dropout=dropout.result,
-        impact=_possible(results.impact, failures),
+        impact=_possible(results.impact, failures) if reports_impact(results) else None,
         failures=tuple(failures),
     )
+
+
+def reports_impact(results: Results) -> bool:
+    """Say whether a report holds the analysis of impact.
+
+    Unasked, it does so only where imputing is quick and no gap looks like a skipped question.
+    """
+    plan, study = results.plan, results.selection.study
+    if plan.report_impact is not None:
+        return plan.report_impact
+    quick = study.n * study.p**2 <= _QUICK_IMPUTATION
+    asked = plan.impact.outcome or plan.impact.sensitivity
+    return bool(asked) or (quick and not results.analysis().likely_skips())
 
 
 def _possible(impact: Impact, failures: list[str]) -> Impact | None:

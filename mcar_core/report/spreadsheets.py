@@ -56,7 +56,7 @@ def xlsx_bytes(tables: Iterable[Titled]) -> bytes:
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for title, table, _ in tables:
-            sheet = book.add_worksheet(re.sub(r"[^\w ]", "", title)[:31])
+            sheet = book.add_worksheet(re.sub(r"[^\w -]", "", title)[:31])
             flat = table.head(_MOST_SHEET_ROWS).reset_index(allow_duplicates=True)
             for j, (name, column) in enumerate(flat.items()):
                 sheet.write_string(0, j, str(name), bold)

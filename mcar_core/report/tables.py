@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from mcar_core._result import ChiSquareResult
-from mcar_core.diagnosis.diagnose import Diagnosis
+from mcar_core.diagnosis.diagnose import NOT_INDEPENDENT, Diagnosis
+from mcar_core.diagnosis.findings import Finding
 from mcar_core.diagnosis.trail import trail_table
 from mcar_core.estimation.estimates import Estimates
 from mcar_core.methods.mcar.permutation import PermutationResult
@@ -24,7 +25,10 @@ _HEADINGS = {
     "low": "From",
     "high": "To",
     "ran": "Data sets",
-    "test": "Test",
+    "df": "df",
+    "pvalue": "p",
+    "se": "Standard error",
+    "fmi": "Fraction of missing information",
 }
 MEDIANS = (
     "For the Hawkins and non-parametric tests, the statistic and p are medians over the "
@@ -45,16 +49,28 @@ class Titled(NamedTuple):
         return printed(self.table.head(most), plain_numbers=self.matrix), note
 
 
-def headed(table: pd.DataFrame) -> pd.DataFrame:
-    """Put plain headings on a result's table."""
-    return table.rename(columns=_HEADINGS).rename_axis(
-        _HEADINGS.get(table.index.name, table.index.name)
-    )
+def headed(table: pd.DataFrame, **headings: str) -> pd.DataFrame:
+    """Put words in place of the names of a result's columns."""
+
+    def heading(name: Any) -> Any:
+        words = str(name).replace("_", " ")
+        return name and (_HEADINGS | headings).get(name, words[0].upper() + words[1:])
+
+    return table.rename(columns=heading).rename_axis(heading(table.index.name))
 
 
-def results_table(results: Iterable[Any], alpha: float) -> pd.DataFrame:
-    """Return a row for each test, with its own conclusion."""
-    rows = [row for result in results if result is not None for row in _rows(result, alpha)]
+def results_table(
+    results: Iterable[Any], alpha: float, *, independent: bool = True
+) -> pd.DataFrame:
+    """Return a row for each test, with its own conclusion.
+
+    If the cases are not `independent`, each published test says that it assumes so.
+    """
+    rows = []
+    for result in filter(None, results):
+        valid = independent or isinstance(result, PermutationResult)
+        remark = "" if valid else f" ({NOT_INDEPENDENT})"
+        rows += [(*figures, words + remark) for *figures, words in _rows(result, alpha)]
     columns = ["Test", "Cases", "Statistic", "df", "p", "Conclusion"]
     return pd.DataFrame(rows, columns=columns).set_index("Test")
 
@@ -87,18 +103,13 @@ def imputations_table(result: HomoscedasticityResult) -> pd.DataFrame:
     return table.rename_axis("Test")
 
 
-def findings_table(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """Word the permutation test's groups or variables; only a clear difference is named."""
-    clear = table["pvalue"] < alpha
-    words = table["detail"].where(clear | table["pvalue"].isna(), "not clearly different")
+def findings_table(table: pd.DataFrame, findings: Iterable[Finding]) -> pd.DataFrame:
+    """Return the permutation test's groups or variables, with the findings about them."""
+    statements = {finding.subject: finding.statement for finding in findings}
+    otherwise = table["detail"].where(table["pvalue"].isna(), "not clearly different")
+    words = [statements.get(subject, other) for subject, other in otherwise.items()]
     kept = table[[name for name in ("n", "missing") if name in table]]
-    return headed(kept).assign(
-        **{
-            "Adjusted p": table["pvalue"],
-            "Differs in": table["differs_in"].where(clear),
-            "These cases are": words,
-        }
-    )
+    return headed(kept).assign(**{"Adjusted p": table["pvalue"], "Finding": words})
 
 
 def rates_table(rates: pd.DataFrame) -> pd.DataFrame:
@@ -146,44 +157,3 @@ def settings_table(diagnosis: Diagnosis) -> pd.DataFrame:
     }
     values = {name: str(value) for name, value in (settings | versions()).items()}
     return pd.Series(values, name="Value").rename_axis("Setting").to_frame()
-
-
-def main_tables(record: Record) -> Iterator[Titled]:
-    """Yield the tables that a report prints."""
-    first, alpha = record.first, record.first.settings.alpha
-    variables = record.overview.variables
-    counts = {"Missing": variables["missing"], "Share missing": variables["share"]}
-    tested = variables["analysed"].map({True: "yes", False: "no"})
-    yield Titled("Variables", headed(pd.DataFrame(counts | {"Tested": tested})))
-    yield Titled("Patterns", headed(record.selection.patterns.table()))
-    results = [first.permutation, first.little, first.jamshidian_jalal]
-    yield Titled("Tests", results_table(results + [f.result for f in record.further], alpha))
-    if first.jamshidian_jalal:
-        yield Titled("Across imputations", imputations_table(first.jamshidian_jalal))
-    if first.permutation:
-        if len(first.permutation.groups):
-            yield Titled(
-                "Permutation test by pattern", findings_table(first.permutation.groups, alpha)
-            )
-        yield Titled(
-            "Permutation test by variable", findings_table(first.permutation.variables, alpha)
-        )
-    if record.false_alarms:
-        yield Titled("False alarms", rates_table(record.false_alarms.rates))
-    if len(record.trail.steps) > 1:
-        yield Titled("Elimination trail", steps_table(record))
-    yield Titled("Settings and versions", settings_table(first))
-
-
-def all_tables(record: Record) -> Iterator[Titled]:
-    """Yield the printed tables, and then the detailed ones."""
-    yield from main_tables(record)
-    yield Titled("What goes with missingness", record.associations.table.set_index("missing"))
-    yield Titled("Missing together", record.overview.together, matrix=True)
-    if little := record.first.little:
-        yield from estimates_tables(little.estimates)
-    if pair := record.first.jamshidian_jalal:
-        for title, test in (("P_i", pair.hawkins), ("T_i", pair.nonparametric)):
-            table = test.by_group.add_prefix("Group ").assign(p=test.pvalues)
-            table.index = pd.RangeIndex(1, len(table) + 1, name="Imputation")
-            yield Titled(f"{title} by imputation", table)

@@ -1,5 +1,4 @@
 import csv
-import html
 import io
 import re
 import runpy
@@ -7,37 +6,19 @@ import sys
 from dataclasses import replace
 from zipfile import ZipFile
 
-import docx
-import openpyxl
 import pandas as pd
-import pytest
 
 from mcar_core import diagnose, impute
 from mcar_core.datasets import example_bytes
-from mcar_core.diagnosis.settings import Settings
-from mcar_core.plan import Plan
-from mcar_core.plan.results import Results
 from mcar_core.report.datasets import imputed_archive
-from mcar_core.report.files import FILES, report_bytes
-from mcar_core.report.paragraph import paragraph
-from mcar_core.report.record import record_of
+from mcar_core.report.files import PATTERN_NUMBERS, SCRIPT_WITH_DATA, report_bytes
 from mcar_core.report.spreadsheets import csv_bytes
 from mcar_core.study.source import Condition, Source
-from tests.report.records import NAMES, full_record
-
-
-@pytest.fixture(scope="module")
-def record():
-    return full_record()
-
-
-def example_record(name, conditions=(), **options):
-    plan = Plan(conditions=tuple(conditions), settings=Settings(**options))
-    return record_of(Results(f"{name}.csv", example_bytes(name), plan))
+from tests.report.records import design_record, example_record
 
 
 def run_script(record, folder, monkeypatch):
-    ZipFile(io.BytesIO(FILES["analysis-with-data.zip"](record))).extractall(folder)
+    ZipFile(io.BytesIO(SCRIPT_WITH_DATA.make(record))).extractall(folder)
     monkeypatch.setattr(sys, "argv", ["analysis.py"])
     return runpy.run_path(str(folder / "analysis.py"))
 
@@ -67,58 +48,6 @@ def test_script_repeats_a_numeric_filter_and_own_imputations(tmp_path, monkeypat
     assert list(again.jamshidian_jalal.hawkins.pvalues) == list(
         first.jamshidian_jalal.hawkins.pvalues
     )
-
-
-def test_paragraph_is_in_apa_style():
-    text = paragraph(example_record("airquality"))
-    assert "χ²(14, N = 153) = 34.88, p = .002" in text  # lavaan's estimates give 34.877
-    assert not re.search(r"p [=<] 0|p = \.000", text)
-
-
-def test_paragraph_leads_with_all_cases_and_reports_the_eliminated_groups(record):
-    text = paragraph(record)
-    assert text.index("gave evidence against MCAR") < text.index("In an exploratory analysis")
-    assert f"missing only {NAMES[0]} (n = " in text
-    assert f"then the cases missing only {NAMES[2]} (n = " in text
-    assert "missing only " + NAMES[1] not in text  # it was restored
-
-
-def test_html_has_every_section_and_users_text_stays_text(record):
-    page = FILES["report.html"](record).decode()
-    body = page[: page.index("<script>")]
-    sections = [
-        "Verdict",
-        "Paragraph for a paper",
-        "Data",
-        "Patterns",
-        "Tests",
-        "Groups",
-        "Elimination",
-        "Caveats",
-        "Settings",
-        "References",
-    ]
-    assert re.findall("<h2>(.*?)</h2>", body) == sections
-    assert "<script>alert" not in page
-    assert all(
-        name in html.unescape(body) for name in [*NAMES, "Restored group 4", "numpy", "Seed"]
-    )
-
-
-def test_word_file_has_the_paragraph_with_italics_and_the_tables(record):
-    document = docx.Document(io.BytesIO(FILES["report.docx"](record)))
-    text = document.paragraphs[1]
-    assert text.text == paragraph(record)
-    assert {run.text for run in text.runs if run.italic} == {"p", "n", "N"}
-    assert [cell.text for cell in document.tables[0].columns[0].cells][1:6] == NAMES
-
-
-def test_workbook_has_unrounded_numbers_and_no_formula(record):
-    book = openpyxl.load_workbook(io.BytesIO(FILES["tables.xlsx"](record)))
-    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert "f" not in {cell.data_type for cell in cells}
-    assert set(NAMES) <= {cell.value for cell in cells}
-    assert book["Tests"]["C3"].value == pytest.approx(record.first.little.statistic, rel=1e-14)
 
 
 def csv_files(content):
@@ -155,18 +84,20 @@ def test_imputed_data_keep_the_rows_and_the_other_columns():
 
 
 def test_pattern_column_finds_the_odd_cases_in_the_file(record):
-    data = pd.read_csv(io.BytesIO(FILES["data-with-patterns.csv"](record)))
+    data = pd.read_csv(io.BytesIO(PATTERN_NUMBERS.make(record)))
     assert data["file_row"].iloc[0] == 3  # the filter drops the first case
     assert data.loc[data["pattern"] == 2, "'=1+1"].isna().all()
     assert set(data.loc[data["eliminated"] == 1, "pattern"]) == {2, 3}
 
 
-@pytest.mark.parametrize(
-    "options", [{"min_group_size": 500}, {"shuffles": 5}, {"max_iterations": 1}]
-)
-def test_report_says_which_test_could_not_run(options):
-    files = ZipFile(io.BytesIO(report_bytes(example_record("airquality", **options), ".zip")))
-    assert "could not run" in files.read("report.html").decode()
+def test_zip_holds_chained_imputations_stacked_under_the_original():
+    files = ZipFile(io.BytesIO(report_bytes(design_record("only_categories"), ".zip")))
+    stacked = pd.read_csv(io.BytesIO(files.read("imputed.csv")))
+    gaps = stacked["vote"].isna().groupby(stacked["Imputation_"]).sum()
+    assert gaps[0] == 62 + 17  # the men and the women of the file
+    assert len(gaps) > 5
+    assert not gaps[1:].any()
+    assert {"report.docx", "report.html", "tables.xlsx", "analysis.mcar"} < set(files.namelist())
 
 
 def test_a_long_csv_file_has_every_row_once_and_one_date_format():

@@ -1,0 +1,59 @@
+"""The literature. A report lists the works that its own text cites, and no others."""
+
+import re
+
+from mcar_core.report.apa.text import Text, text
+
+# By the authors as a sentence names them, and the year; in the order of a reference list.
+_WORKS = {
+    ("Allingham & Rayner", 2012): "Allingham, D., & Rayner, J. C. W. (2012). *Testing equality of "
+    "variances for multiple univariate normal populations* (Working Paper 04-12). University of "
+    "Wollongong. https://ro.uow.edu.au/cssmwp/91",
+    ("Barnard & Rubin", 1999): "Barnard, J., & Rubin, D. B. (1999). Small-sample degrees of "
+    "freedom with multiple imputation. *Biometrika*, *86*(4), 948–955.",
+    ("Bartlett", 1937): "Bartlett, M. S. (1937). Properties of sufficiency and statistical tests. "
+    "*Proceedings of the Royal Society of London, Series A*, *160*(901), 268–282.",
+    ("Box", 1949): "Box, G. E. P. (1949). A general distribution theory for a class of likelihood "
+    "criteria. *Biometrika*, *36*(3/4), 317–346.",
+    ("Brown & Forsythe", 1974): "Brown, M. B., & Forsythe, A. B. (1974). Robust tests for the "
+    "equality of variances. *Journal of the American Statistical Association*, *69*(346), 364–367.",
+    ("Hawkins", 1981): "Hawkins, D. M. (1981). A new test for multivariate normality and "
+    "homoscedasticity. *Technometrics*, *23*(1), 105–110.",
+    ("Holm", 1979): "Holm, S. (1979). A simple sequentially rejective multiple test procedure. "
+    "*Scandinavian Journal of Statistics*, *6*(2), 65–70.",
+    ("Jamshidian & Jalal", 2010): "Jamshidian, M., & Jalal, S. (2010). Tests of homoscedasticity, "
+    "normality, and missing completely at random for incomplete multivariate data. "
+    "*Psychometrika*, *75*(4), 649–674.",
+    ("Kim & Bentler", 2002): "Kim, K. H., & Bentler, P. M. (2002). Tests of homogeneity of means "
+    "and covariance matrices for multivariate incomplete data. *Psychometrika*, *67*(4), 609–623.",
+    ("Levene", 1960): "Levene, H. (1960). Robust tests for equality of variances. In I. Olkin "
+    "(Ed.), *Contributions to probability and statistics* (pp. 278–292). Stanford University "
+    "Press.",
+    ("Li", 2013): "Li, C. (2013). Little's test of missing completely at random. *The Stata "
+    "Journal*, *13*(4), 795–809.",
+    ("Little", 1988): "Little, R. J. A. (1988). A test of missing completely at random for "
+    "multivariate data with missing values. *Journal of the American Statistical Association*, "
+    "*83*(404), 1198–1202.",
+    ("Ridout", 1991): "Ridout, M. S. (1991). Testing for random dropouts in repeated measurement "
+    "data. *Biometrics*, *47*(4), 1617–1621.",
+    ("Rubin", 1987): "Rubin, D. B. (1987). *Multiple imputation for nonresponse in surveys*. "
+    "Wiley.",
+    ("Scholz & Stephens", 1987): "Scholz, F. W., & Stephens, M. A. (1987). K-sample "
+    "Anderson–Darling tests. *Journal of the American Statistical Association*, *82*(399), "
+    "918–924.",
+    ("van Buuren", 2018): "van Buuren, S. (2018). *Flexible imputation of missing data* (2nd ed.). "
+    "Chapman & Hall/CRC.",
+}
+
+
+def cited_in(words: str) -> list[Text]:
+    """Return the entries of the works cited as "(Li, 2013)", "Li (2013)" or "Li's (2013)".
+
+    >>> [str(entry)[:13] for entry in cited_in("Little's (1988) test (Li, 2013)")]
+    ['Li, C. (2013)', 'Little, R. J.']
+    """
+    return [text(entry) for work, entry in _WORKS.items() if re.search(_citation(*work), words)]
+
+
+def _citation(authors: str, year: int) -> str:
+    return rf"\b{authors.replace('&', '(&|and)')}(, |('s)? \(){year}"

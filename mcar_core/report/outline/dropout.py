@@ -1,0 +1,42 @@
+"""Drop-out."""
+
+from functools import partial
+
+from mcar_core.diagnosis.verdict import NO_EVIDENCE
+from mcar_core.figures.dropout import plot_course, plot_remaining
+from mcar_core.report.apa.text import joined, restyled, text
+from mcar_core.report.drawing.dropout import draw_course, draw_remaining
+from mcar_core.report.outline.parts import Figure, Section, Table
+from mcar_core.report.record import Record
+
+_HEADINGS = {"seen": "Seen", "away": "Absent but returned", "left": "Left for good"}
+_CONTRAST = (
+    "Unlike the overall test, this more focused model therefore gave some evidence against MCAR."
+)
+
+
+def dropout_section(record: Record) -> Section | None:
+    """Describe drop-out, if the data have waves and anyone was absent from one."""
+    dropout = record.dropout
+    if dropout is None or not dropout.waves[["away", "left"]].to_numpy().any():
+        return None
+    frame = dropout.waves.rename(columns=_HEADINGS).rename_axis("Wave")
+    frame.insert(1, "Share seen", frame["Seen"] / dropout.n)
+    time = dropout.waves.index.name
+    note = text(
+        "*N* = {n:,}. {waves}The counts of those who left are cumulative.",
+        n=dropout.n,
+        waves=f"Waves are values of {time}. " * (str(time).lower() != "wave"),
+    )
+    exhibits: list[Table | Figure] = [
+        Table("Drop-out", "the attendance at each wave", frame, note),
+        Figure("the share seen at each wave", partial(plot_remaining, dropout), draw_remaining),
+    ]
+    if dropout.course is not None:
+        chart = partial(plot_course, dropout, dropout.course)
+        draw = partial(draw_course, score=dropout.score, time=time)
+        exhibits.append(Figure("the mean course of each drop-out pattern", chart, draw))
+    linked = dropout.model and dropout.model.pvalue < record.first.settings.alpha
+    contrast = [_CONTRAST] * bool(linked and record.first.verdict.outcome == NO_EVIDENCE)
+    paragraph = joined(map(restyled, (*dropout.sentences, *contrast, *dropout.caveats)))
+    return Section("Drop-Out", [paragraph], exhibits)

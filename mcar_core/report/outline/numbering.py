@@ -1,0 +1,73 @@
+"""Numbering the tables and figures in the order in which the text first mentions them."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from mcar_core.report.apa.references import cited_in
+from mcar_core.report.apa.text import Exhibit, Run, Text, joined, series, text
+from mcar_core.report.outline.parts import Figure, Section, Table
+
+
+@dataclass(frozen=True)
+class Outline:
+    """The sections in order, and each exhibit's label, such as "Table 2" or "Figure S1"."""
+
+    sections: list[Section]
+    labels: dict[Exhibit, str]
+
+    @classmethod
+    def of(cls, sections: Iterable[Section]) -> "Outline":
+        ordered, labels, counts = list(map(_by_mention, sections)), {}, Counter[str]()
+        for section in ordered:
+            for exhibit in section.exhibits:
+                series = f"{exhibit.kind} {'S' * section.supplementary}"
+                counts[series] += 1
+                labels[exhibit] = f"{series}{counts[series]}"
+        return cls([_labelled(section, labels) for section in ordered], labels)
+
+    def exhibits(self) -> Iterator[Table | Figure]:
+        return chain.from_iterable(section.exhibits for section in self.sections)
+
+    def tables(self) -> list[Table]:
+        return [exhibit for exhibit in self.exhibits() if isinstance(exhibit, Table)]
+
+    def figures(self) -> list[Figure]:
+        return [exhibit for exhibit in self.exhibits() if isinstance(exhibit, Figure)]
+
+    def guide(self, section: Section) -> Text:
+        """Call out the exhibits that the section's paragraphs do not mention."""
+        rest = [exhibit for exhibit in section.exhibits if exhibit not in _mentioned(section)]
+        kinds = ([exhibit for exhibit in rest if exhibit.kind == k] for k in ("Table", "Figure"))
+        return joined(self._call_out(exhibits) for exhibits in kinds if exhibits)
+
+    def _call_out(self, exhibits: list[Table | Figure]) -> Text:
+        parts = [
+            f"{self.labels[exhibit]}{',' if position else ' shows'} {exhibit.shows}"
+            for position, exhibit in enumerate(exhibits)
+        ]
+        return text("{parts}.", parts=series(parts, ";"))
+
+    def references(self) -> list[Text]:
+        texts = [words for part in self.sections for words in (*part.paragraphs, *part.notes)]
+        return cited_in(" ".join(map(str, [*texts, *(table.note for table in self.tables())])))
+
+
+def _mentioned(section: Section) -> list[Exhibit]:
+    return [run.exhibit for words in section.paragraphs for run in words.runs if run.exhibit]
+
+
+def _by_mention(section: Section) -> Section:
+    """Put the exhibits in order, less the tables that have no rows."""
+    order = [*_mentioned(section), *section.exhibits]
+    filled = (e for e in section.exhibits if isinstance(e, Figure) or not e.frame.empty)
+    return replace(section, exhibits=sorted(filled, key=order.index))
+
+
+def _labelled(section: Section, labels: dict[Exhibit, str]) -> Section:
+    def named(run: Run) -> Run:
+        return run._replace(text=labels[run.exhibit]) if run.exhibit else run
+
+    paragraphs = [Text(tuple(map(named, words.runs))) for words in section.paragraphs]
+    return replace(section, paragraphs=paragraphs)

@@ -1,0 +1,149 @@
+"""The published tests, in sentences."""
+
+from collections.abc import Iterator
+from itertools import chain, repeat
+
+from mcar_core._result import ChiSquareResult
+from mcar_core.diagnosis.diagnose import Diagnosis
+from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE
+from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
+from mcar_core.report.apa.text import Text, count, p_is, series, share, text
+from mcar_core.report.outline.cautions import named, with_reasons
+from mcar_core.report.outline.gaps import MOST_NAMED
+from mcar_core.report.outline.parts import Table
+from mcar_core.report.record import Record
+
+_SOURCES = {"little_test": "Li, 2013", "kim_bentler_test": "Kim & Bentler, 2002"}
+_PAIRS: dict[tuple[bool, ...], str] = {  # by whether the Hawkins and the other test reject
+    (True, True): "Both the Hawkins (1981) test {h} and the non-parametric test {n} were "
+    "significant.",
+    (True, False): "The Hawkins (1981) test was significant {h}, but the non-parametric test was "
+    "not {n}.",
+    (False, True): "The Hawkins (1981) test was not significant {h}, but the non-parametric test "
+    "was {n}.",
+    (False, False): "Neither the Hawkins (1981) test {h} nor the non-parametric test {n} was "
+    "significant.",
+}
+_NAMES = {"little": "Little's test", "jamshidian_jalal": "the tests of equal covariances"}
+
+
+def chi_square(name: object, test: ChiSquareResult, alpha: float) -> Text:
+    return text(
+        "{name} was {significant}, χ²({df}, *N* = {n:,}) = {statistic:,.2f}, {p}.",
+        name=name,
+        significant=significant(test.pvalue, alpha),
+        df=test.df,
+        n=test.n,
+        statistic=test.statistic,
+        p=p_is(test.pvalue),
+    )
+
+
+def significant(pvalue: float, alpha: float) -> str:
+    return "significant" if pvalue < alpha else "not significant"
+
+
+def little_sentence(first: Diagnosis) -> Text:
+    if first.little is None:
+        return Text()
+    return chi_square("Little's (1988) test", first.little, first.settings.alpha)
+
+
+def why_little_missed(first: Diagnosis) -> str:
+    missed = first.little and first.little.pvalue >= first.settings.alpha
+    words = "Little's test compares only means, and can miss other kinds of difference."
+    return words if missed and first.verdict.outcome == AGAINST else ""
+
+
+def pair_sentences(pair: HomoscedasticityResult, traits: tuple[str, ...] = ()) -> Iterator[Text]:
+    """Give the Hawkins and non-parametric tests, and explain a rejection by the first alone."""
+    rejects = tuple(test.pvalue < pair.alpha for test in (pair.hawkins, pair.nonparametric))
+    yield text(_PAIRS[rejects], h=_median(pair.hawkins), n=_median(pair.nonparametric))
+    if rejects == (True, False):
+        yield text(
+            "Because the Hawkins test also rejects non-normal data{seen}, this suggests "
+            "non-normality rather than to unequal covariances.",
+            seen=text(", and some variables {traits}", traits=series(traits)) if traits else "",
+        )
+
+
+def _median(test: ImputedTest) -> Text:
+    return text("({median}{p})", median="median " * (len(test.pvalues) > 1), p=p_is(test.pvalue))
+
+
+def imputed_how(pair: HomoscedasticityResult) -> str:
+    if pair.imputation == "none":
+        return ""
+    return f", with {count(len(pair.hawkins.pvalues), f'{pair.imputation} imputation')}"
+
+
+def other_tests(record: Record) -> Iterator[Text]:
+    """Give every published test but Little's, and say where they contradict the verdict."""
+    first, alpha = record.first, record.first.settings.alpha
+    if pair := first.jamshidian_jalal:
+        yield text(
+            "Jamshidian and Jalal's (2010) tests of equal covariances were applied to {groups} "
+            "(*n* = {n:,}){how}.",
+            groups=count(len(pair.groups), "pattern"),
+            n=pair.n,
+            how=imputed_how(pair),
+        )
+        yield from pair_sentences(pair, first.non_normal_traits)
+    for further in record.further:
+        name = f"{further.result.name} ({_SOURCES[further.function]})".replace(") (", "; ")
+        if covariates := further.options.get("covariates"):
+            name += f", given {named(covariates, 'covariate')},"
+        yield chi_square(name, further.result, alpha)
+    if first.verdict.outcome == NO_EVIDENCE and first.independent:
+        yield from _contradictions(first)
+    if record.false_alarms and (unreliable := record.false_alarms.unreliable):
+        rates = record.false_alarms.rates["rate"]
+        yield text(
+            "On simulated MCAR data resembling ours, some published tests rejected too often "
+            "({rates}).",
+            rates="; ".join(f"{name}: {share(rates[name])}" for name in unreliable),
+        )
+
+
+def _contradictions(first: Diagnosis) -> Iterator[Text]:
+    pair, alpha = first.jamshidian_jalal, first.settings.alpha
+    rejecting = ["Little's test"] * bool(first.little and first.little.pvalue < alpha)
+    if pair and pair.nonparametric.pvalue < alpha:
+        rejecting.append("the non-parametric test")
+        if traits := first.non_normal_traits:
+            words = "These two tests can reject too often when, as here, some variables {traits}."
+            yield text(words, traits=series(traits))
+    if rejecting:
+        yield text(
+            "Since {tests} disagreed with the permutation test, the evidence is mixed.",
+            tests=series(rejecting),
+        )
+
+
+def limits(first: Diagnosis, left_out: Table) -> Iterator[Text]:
+    """Say what the published tests could not take, and which could not be run."""
+    ran = {key: name for key, name in _NAMES.items() if key in first.set_aside}
+    alone = list(ran) == ["little"]
+    subjects = chain(
+        ["Little's test" if alone else "The published tests"], repeat("It" if alone else "They")
+    )
+    if ran and not first.independent:
+        yield text(
+            f"{next(subjects)} assume{'s' * alone} independent cases, which these rows are not."
+        )
+    if ran and (categories := list(first.categories)):
+        yield text(
+            "{who} took only the numeric and ordinal variables, and so did not include "
+            "{the}{names}.",
+            who=next(subjects),
+            the="the " * (len(categories) > MOST_NAMED),
+            names=named(categories, "categorical variable"),
+        )
+    alike = len({frozenset(aside) for aside in first.set_aside.values()}) == 1
+    for key in list(ran)[: 1 if alike else None]:
+        if aside := first.set_aside[key]:
+            who = next(subjects) if alike else ran[key][0].upper() + ran[key][1:]
+            yield text("{who} set aside {words}.", who=who, words=with_reasons(aside, left_out))
+    if failed := [name for key, name in _NAMES.items() if key not in ran]:
+        why = ", which had fewer than two usable numeric variables" * (len(first.columns) < 2)
+        yield text(f"We could not apply {' or '.join(failed)} to these data{why}.")
