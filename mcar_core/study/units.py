@@ -12,7 +12,8 @@ from mcar_core.study.wave_names import words
 from mcar_core.study.waves import Visits, guess_time
 
 _FEWEST_UNITS = 10
-_LEAST_REPEATS = 0.01  # of the rows; fewer are stray duplicates
+_LEAST_REPEATS = 0.02  # of the rows; fewer are stray duplicates
+_LEAST_FILLED = 0.8  # of an ID that is taken unasked
 _PERSON = re.compile(
     r"(u?subj(ect)?|participant|patient|pat|respondent|person|student|pupil|child|individual)(id)?"
     r"|id|pid|idcode|idno|seqn|record"
@@ -42,11 +43,11 @@ def guess_unit(table: Table) -> str | None:
     candidates = unit_candidates(table)
     ranks = {}
     for name in candidates:
-        timed = _followed_over_time(table.data, name)
+        ids, timed = table.data[name], _followed_over_time(table.data, name)
         declared = table.options.roles.get(name) == ID
         is_id = table.columns[name].left_out == ID and "".join(words(name)) not in _GROUPS
-        if timed or declared or (is_id and not _counts_within(table.data, name, candidates)):
-            ids = table.data[name]
+        marks_units = timed or (is_id and not _counts_within(table.data, name, candidates))
+        if declared or (marks_units and ids.notna().mean() >= _LEAST_FILLED):
             ranks[name] = (declared, timed, is_id, _is_person(name), ids.count(), -ids.nunique())
     return max(ranks, key=ranks.__getitem__, default=None)
 
@@ -79,8 +80,8 @@ def describe_units(name: str, rows: int, units: int) -> str:
 
 
 def _stem(name: object) -> str:
-    stem = "".join(word for word in words(name) if word not in _ID_WORDS)
-    return stem if stem in _GROUPS else stem.removesuffix("id")
+    stem = "".join(word for word in words(name) if word not in _ID_WORDS and not word.isdigit())
+    return stem if stem in _GROUPS else re.sub(r"(id|num|code)$", "", stem)
 
 
 def _is_person(name: object) -> bool:

@@ -13,7 +13,7 @@ _WEAK_TIME_WORDS = re.compile(r"t|age|grade|gr|date|trial|term|semester|quarter|
 _STAGES = {
     **dict.fromkeys(["screening", "screen"], 0),
     **dict.fromkeys(["pre", "pretest", "baseline", "base", "bl", "before", "start"], 1),
-    **dict.fromkeys(["mid", "during"], 3),
+    **dict.fromkeys(["mid", "midway", "midpoint", "midline", "interim", "during"], 3),
     **dict.fromkeys(["post", "posttest", "after", "end", "endline", "final"], 4),
     **dict.fromkeys(["fu", "followup", "follow"], 5),
 }
@@ -65,6 +65,7 @@ def place_in_time(mark: list[str]) -> Place | None:
         return None
     if text in _STAGES:
         return _STAGES[text], sum(numbers)
+    text = re.sub("^(fu|followup)|(fu|followup)$", "", text)
     if numbers and (not text or text in _DAYS or text in _COUNTERS):
         return 2, numbers[0] * _DAYS.get(text, 1.0)
     return None
@@ -81,24 +82,29 @@ def suggest_waves(names: Iterable[str]) -> tuple[tuple[str, ...], ...]:
         if split := _stem_and_mark(words(name)):
             stem, place, bare = split
             series.setdefault(stem, []).append((place, name, bare))
-    found = [sorted(members) for stem, members in series.items() if _are_waves(stem, members)]
+    found = [
+        sorted(members) if _settle_order(place for place, *_ in members) else members
+        for stem, members in series.items()
+        if _are_waves(stem, members)
+    ]
     found.sort(key=lambda members: (all(bare for *_, bare in members), -len(members)))
     return tuple(tuple(name for _, name, _ in members) for members in found)
 
 
 def places_of(labels: Iterable[str]) -> list[Place] | None:
-    """Return keys that put the labels of a time column in order, if the labels settle it.
-
-    "Post" may come before or after "month 3", so such a mixture settles nothing.
-    """
+    """Return keys that put the labels of a time column in order, if the labels settle it."""
     places = [
         (2, float(label)) if _DECIMAL.fullmatch(label) else place_in_time(words(label))
         for label in labels
     ]
     known = [place for place in places if place]
-    stages = {stage for stage, _ in known}
-    settled = len(set(known)) == len(places) and not (2 in stages and max(stages) > 2)
-    return known if settled else None
+    return known if len(set(known)) == len(places) and _settle_order(known) else None
+
+
+def _settle_order(places: Iterable[Place]) -> bool:
+    """Say whether places can be sorted: "post" may come before or after "month 3"."""
+    stages = {stage for stage, _ in places}
+    return 2 not in stages or max(stages) == 2
 
 
 def series_name(names: Iterable[object]) -> str:

@@ -25,6 +25,7 @@ __all__ = ["Visits", "absent_rows", "guess_time", "suggest_waves", "to_wide"]
 
 _LEAST_DISTINCT = 0.9  # of a time column's rows; the others may be entered twice
 _LEAST_FILLED = 0.1  # of the units x waves
+_LEAST_RETURNS = 0.1  # later rows for each unit; with fewer, nobody was followed over time
 _FEW_UNITS = 5
 
 
@@ -203,7 +204,10 @@ def guess_time(rows: pd.DataFrame, id: Hashable) -> str | None:
         if name != id and (strength := _time_strength(rows[name])):
             visits = Visits.of(rows, id, name)
             distinct, extra = visits.attendance.sum(), (visits.units >= 0).sum() - len(visits.ids)
-            tells_apart = extra > 0 and distinct - len(visits.ids) >= _LEAST_DISTINCT * extra
+            tells_apart = (
+                extra > _LEAST_RETURNS * len(visits.ids)
+                and distinct - len(visits.ids) >= _LEAST_DISTINCT * extra
+            )
             if tells_apart and (strength > 1 or not visits.scattered):
                 ranks[name] = (not visits.scattered, strength, distinct, -len(visits.labels))
     return max(ranks, key=ranks.__getitem__, default=None)

@@ -98,6 +98,11 @@ def test_series_are_suggested_in_order(series):
     assert suggest_waves(["age", *series[::-1]]) == (series,)
 
 
+def test_the_files_order_stands_where_the_names_do_not_settle_it():
+    series = ("bdi_pre", "bdi_post", "bdi_6m_fu", "bdi_12m_fu")
+    assert suggest_waves(series) == (series,)
+
+
 def test_items_are_no_series():
     items = [f"{stem}{k}" for stem in ("q", "A", "V", "y", "item_") for k in range(1, 6)]
     assert suggest_waves([*items, *(f"phq{k}" for k in range(1, 10)), "speed65", "speed70"]) == ()

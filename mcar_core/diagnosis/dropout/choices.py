@@ -67,7 +67,7 @@ def score_choices(rows: pd.DataFrame, variables: Sequence[str], design: StudyDes
         column = rows[name]
         has_order = holds_numbers(column) or getattr(column.dtype, "ordered", False)
         named = bool(_SCORE_WORDS & set(words(name)))
-        return named, not time_name_strength(name), has_order, column.nunique() > 2
+        return named, not time_name_strength(name), has_order, column.hasnans, column.nunique() > 2
 
     return sorted(names, key=rank, reverse=True)
 

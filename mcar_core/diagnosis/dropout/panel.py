@@ -85,8 +85,9 @@ class Panel:
         nouns = ("case", "cases") if frame.index.name is None else unit_nouns(frame.index.name)
         groups = None if by is None else _groups(frame[by].reset_index(drop=True))
         panel = cls(frame.index, nouns, None, tuple(map(str, waves)), asked, asked, groups=groups)
-        variable, values = _scores(pd.concat([frame[name] for name in waves]))
-        return panel._with_scores(series_name(waves), variable, values.reshape(len(waves), -1).T)
+        score = series_name(waves)
+        variable, values = _scores(pd.concat([frame[name] for name in waves]).rename(score))
+        return panel._with_scores(score, variable, values.reshape(len(waves), -1).T)
 
     def _with_scores(self, score: str, variable: Variable, values: Array) -> Self:
         """Add the scores, and leave out the waves at which nobody has one."""

@@ -12,14 +12,17 @@ _FEW_LEAVERS = 10
 
 def attendance_sentence(panel: Panel) -> str:
     """Say how many were seen at each wave; with many waves, at the first and the last."""
-    counts = [f"{count:,}" for count in panel.seen.sum(axis=0)]
-    who = f"Of {counted(len(panel.ids), *panel.nouns)}"
-    measured = f" (with {panel.score} recorded)" if panel.score and panel.time else ""
-    if len(counts) > _MOST_LISTED_WAVES:
-        first, last = panel.wave_name(0), panel.wave_name(-1)
-        return f"{who}, {counts[0]} were seen at {first} and {counts[-1]} at {last}{measured}."
-    later = (f"{count} at {panel.wave_name(wave)}" for wave, count in enumerate(counts) if wave)
-    return f"{who}, {listed([f'{counts[0]} were seen at {panel.wave_name(0)}', *later])}{measured}."
+    counts, waves = panel.seen.sum(axis=0), range(len(panel.labels))
+    shown = waves if len(waves) <= _MOST_LISTED_WAVES else (waves[0], waves[-1])
+    if panel.time is None:
+        verb, joint = "had a value", "of"
+    else:
+        verb, joint = f"had {panel.score} recorded" if panel.score else "were seen", "at"
+    parts = (
+        f"{counts[wave]:,} {'' if wave else verb + ' '}{joint} {panel.wave_name(wave)}"
+        for wave in shown
+    )
+    return f"Of {counted(len(panel.ids), *panel.nouns)}, {listed(parts)}."
 
 
 def leaving_sentence(panel: Panel) -> str:
