@@ -15,6 +15,11 @@ class Result:
     def _summary(self) -> list[str]:
         return [counted(self.n, "case")]
 
+    @property
+    def headline(self) -> str:
+        """The first line of the summary."""
+        return self._summary()[0]
+
     def __repr__(self) -> str:
         return "\n".join([*self._summary(), *(f"Note: {caveat}" for caveat in self.caveats)])
 

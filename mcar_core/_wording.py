@@ -1,6 +1,7 @@
 """Numbers and lists, as they are written in sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 SMALLEST_PVALUE = 0.001
 
@@ -42,6 +43,14 @@ def listed(items: Iterable[object], *, most: int = 8) -> str:
     if len(words) > most + 1:
         words = [*words[:most], f"{len(words) - most:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def by_reason(reasons: Mapping[Any, str], most: int = 12) -> str:
+    """List columns with their reasons: "a and b (date); c (empty)"."""
+    names: dict[str, list[Any]] = {}
+    for name, reason in reasons.items():
+        names.setdefault(reason, []).append(name)
+    return "; ".join(f"{listed(some, most=most)} ({reason})" for reason, some in names.items())
 
 
 def either(items: Iterable[object]) -> str:

@@ -1,24 +1,32 @@
 """Groups: find the patterns that differ, and eliminate them one by one."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mcar_core import DataError
-from mcar_core._wording import counted, p_equals
+from mcar_core._wording import counted
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.elimination import eliminate_from, why_not_eliminate
+from mcar_core.diagnosis.elimination import advice_on, eliminate_from, why_not_eliminate
 from mcar_core.diagnosis.trail import trail_table
 from mcar_core.plan.results import Results
 from mcar_core.study.patterns import describe_pattern
 from pages._ui import shell
+from pages._ui.groups.band import Band
 from pages._ui.groups.comparison import show_comparison
-from pages._ui.groups.explorer import Explorer
+from pages._ui.groups.explorer import Explorer, highest_box
 from pages._ui.kit.display import literal, show_error, show_notes
 from pages._ui.kit.navigation import heading, link, next_page
 from pages._ui.kit.progress import busy
-from pages._ui.tests.false_alarms import check_button
 from pages._ui.tests.settings import show_settings
 from pages._ui.tests.verdict import show_verdict
+
+_RAISED = (
+    "A raised box alone is no finding. Some box is always the highest, and chance, skew or a small "
+    "group can lift it. The test above allows for that."
+)
 
 
 def render() -> None:
@@ -26,6 +34,7 @@ def render() -> None:
     results = shell.results()
     body = st.container()
     show_settings(shell.dataset())
+    next_page("Impact")
     explorer = Explorer("groups", shell.dataset().trail)
     with body:
         try:
@@ -33,68 +42,82 @@ def render() -> None:
         except DataError as error:
             show_error(error)
             explorer.way_back()
-    next_page("Impact")
 
 
 def _explore(results: Results, explorer: Explorer) -> None:
-    trail, top = shell.dataset().trail, st.container()
+    trail, top = explorer.trail, st.container()
     with top, busy("Running the tests"):
         diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
-    diagnosis, pair = diagnoses[-1], diagnoses[-1].boxplots
-    step = results.step(trail.excluded) if diagnosis.permutation else None
-    with top:
-        count = len(trail.excluded)
-        without = f"This is without {counted(count, 'group')}. " if count else ""
-        show_verdict(diagnosis.verdict, then=without + (step.advice if step else ""))
-    if pair is None:
-        st.info(literal(f"There are no boxplots to draw. {diagnosis.errors['jamshidian_jalal']}"))
-        link("Patterns", "See which variables go with the gaps instead")
+    diagnosis, analysis = diagnoses[-1], results.analysis(trail.excluded)
+    patterns, boxes = analysis.kept.patterns, diagnosis.boxplots
+    groups = patterns.table(patterns.sizes >= results.settings.min_group_size)
+    without = f"This is without {counted(len(trail.excluded), 'group')}. " * bool(trail.excluded)
+    if len(groups) < 2:
+        least = results.settings.min_group_size
+        with top:
+            text = f"The patterns are too small to compare: two need {least} cases or more."
+            show_verdict(diagnosis.verdict, then=without + text)
+        link("Tests", "See which variables go with the gaps instead")
         explorer.way_back()
         return
-    suggested = step.group if step else None
+    group = _choose(results, explorer, groups, diagnosis, top)
+    with top:
+        show_verdict(diagnosis.verdict, then=without + advice_on(analysis, group))
+    band = Band(results, trail.excluded)
+    if boxes is None:
+        st.caption(literal(f"There are no boxplots. {analysis.boxplots().error}"))
+    else:
+        lead = "" if diagnosis.findings.groups else _RAISED
+        explorer.show_boxplots(boxes, group, band.known, band.offer, lead)
+        aside = analysis.boxplots().columns.note("The boxplots")
+        show_notes([*filter(None, [aside]), *boxes.caveats])
+    _selected(results, groups, group)
+    eliminated = results.selection.patterns.table_of(set().union(*trail.steps))
+    table = trail_table(trail.actions(eliminated), diagnoses)
+    explorer.show_trail(table, [done.boxplots for done in diagnoses])
+    if boxes is not None:
+        band.draw_if_quick()
+
+
+def _choose(
+    results: Results,
+    explorer: Explorer,
+    groups: pd.DataFrame,
+    diagnosis: Diagnosis,
+    top: DeltaGenerator,
+) -> int:
+    """Draw the controls, and return the selected group: at first the one that stands out."""
+    excluded = explorer.trail.excluded
+    step = results.step(excluded) if diagnosis.permutation else None
+    odd = step.odd if step else None
+    default = odd or (highest_box(diagnosis.boxplots) if diagnosis.boxplots else groups.index[1])
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        group = explorer.choose(
-            pair,
-            suggested,
-            lambda group: why_not_eliminate(results.analysis(trail.excluded), group),
-        )
+        refusal = partial(why_not_eliminate, results.analysis(excluded))
+        group = explorer.choose(groups, default, refusal, stands_out=odd)
         text = "Eliminates the group that stands out most, retests, and repeats until none does."
-        automatic = st.button("Eliminate automatically", disabled=suggested is None, help=text)
+        if not (possible := bool(step and step.group)):
+            text = refusal(odd) if odd else "No group stands out."
+        automatic = st.button("Eliminate automatically", disabled=not possible, help=text)
         explorer.undo_buttons()
     if automatic:
         with top, busy("Eliminating groups", on_request=True):
-            for removed in eliminate_from(trail.excluded, results.analysis).removed:
-                trail.eliminate(removed)
+            explorer.eliminate(eliminate_from(excluded, results.analysis).removed)
         st.rerun()
-    check = results.false_alarms(trail.excluded)
-
-    def offer_band() -> None:
-        if check is None:
-            check_button(results, "Show how high the boxes get by chance")
-
-    explorer.show_boxplots(pair, group, check.band if check else None, offer_band)
-    show_notes(["This is exploration, not confirmation.", *pair.caveats])
-    _selected(results, diagnosis, pair.groups, group)
-    groups = results.selection.patterns.table_of(set().union(*trail.steps))
-    table = trail_table(trail.actions(groups), diagnoses)
-    explorer.show_trail(table, [done.jamshidian_jalal for done in diagnoses])
+    return group
 
 
-def _selected(results: Results, diagnosis: Diagnosis, groups: pd.DataFrame, group: int) -> None:
+def _selected(results: Results, groups: pd.DataFrame, group: int) -> None:
     n, lacks = groups.loc[group]
     st.header(f"Group {group}", anchor=False)
     text = f"{counted(n, 'case')}; {describe_pattern(lacks, most=30)}."
-    if diagnosis.permutation and pd.notna((row := diagnosis.permutation.groups.loc[group]).pvalue):
-        found = row.detail if row.pvalue < results.settings.alpha else "not clearly different"
-        text += (
-            f" By the permutation test, these cases are {found} (adjusted {p_equals(row.pvalue)})."
-        )
-    st.markdown(literal(f"{text} “The rest” below are the other groups in the boxplots."))
+    st.markdown(literal(f"{text} “The rest” are the other groups."))
 
     def split() -> tuple[pd.DataFrame, pd.Series]:
         numbers = results.selection.pattern_numbers
         used = numbers.isin(groups.index)
-        return results.selection.numbers[used], numbers[used] == group
+        return results.selection.everything.loc[used, results.selection.variables], numbers[
+            used
+        ] == group
 
     show_comparison(results, split, group, results.plan.trail[-1])
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from mcar_core._wording import listed
 from mcar_core.figures.simulations import plot_hidden
 from mcar_core.simulation import simulate
 from pages._ui import shell
@@ -42,7 +43,8 @@ def _make() -> None:
         )
         send_button(made.data, "Analyse these data", "Patterns")
     truth = "These data are MCAR by construction." if design.is_mcar else "These data are not MCAR."
-    show_notes([truth, *(f"{line}." for line in made._summary()[1:]), *made.caveats])
+    odd = (f"Odd group: the cases that lack {listed(names)}." for names in made.odd_patterns)
+    show_notes([truth, *odd, *made.caveats])
     left, right = st.columns(2)
     with left:
         show_chart(plot_hidden(made.data, made.full, x, y))

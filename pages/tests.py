@@ -1,23 +1,23 @@
 """Tests: the verdict, and the tests behind it."""
 
-from typing import Any
-
 import streamlit as st
 
 from mcar_core import DataError
 from mcar_core._wording import p_equals
 from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
-from mcar_core.figures.boxplots import plot_pvalues
-from mcar_core.figures.flowchart import plot_flowchart
+from mcar_core.diagnosis.verdict import reach_verdict
+from mcar_core.figures.findings import plot_links
 from mcar_core.plan.results import Results
 from mcar_core.report import tables
-from mcar_core.report.record import INDEPENDENCE, NOT_PEER_REVIEWED
+from mcar_core.report.record import NOT_PEER_REVIEWED
 from pages._ui import shell
-from pages._ui.kit.display import bullets, literal, show_chart, show_error, show_notes, show_table
+from pages._ui.kit.display import bullets, literal, show_chart, show_error, show_table
 from pages._ui.kit.navigation import heading, next_page
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import tabs
+from pages._ui.study.offers import show_offers
 from pages._ui.tests import optional_tests
+from pages._ui.tests.details import show_findings, show_flowchart
 from pages._ui.tests.estimates import show_estimates
 from pages._ui.tests.false_alarms import show_false_alarms
 from pages._ui.tests.settings import show_settings
@@ -27,125 +27,101 @@ from pages._ui.tests.verdict import show_verdict
 def render() -> None:
     heading("Tests")
     results = shell.results()
-    answer, early, body = st.container(), st.empty(), st.container()
+    body = st.container()
     show_settings(shell.dataset())
-    try:
-        with answer:
-            diagnosis = _diagnose(results, early)
-    except DataError as error:
-        with answer:
-            show_error(DataError(f"Could not be tested. {error}", columns=error.columns))
-        return
-    with answer:
-        show_verdict(diagnosis.verdict)
-        table = results.selection.table
-        if table.cautions:
-            st.warning(
-                "**The verdict depends on how the file was read.** See the Data "
-                f"page.\n\n{bullets(table.cautions)}"
-            )
-        show_notes([table.left_out_note(results.selection.variables) or ""])
-        if diagnosis.verdict.next_steps:
-            st.subheader("What to do next", anchor=False)
-            st.markdown(bullets(diagnosis.verdict.next_steps))
-        next_page("Groups")
     with body:
-        _results(results, diagnosis)
-        sections = {
-            "Decision flowchart": lambda: _flowchart(diagnosis),
-            "Where the differences are": lambda: _permutation(diagnosis),
-            "False-alarm check": lambda: show_false_alarms(results),
-            "Estimates": lambda: show_estimates(results),
-        }
-        tabs(sections, "tests")
+        if _verdict(results):
+            _rest(results)
 
 
-def _diagnose(results: Results, early: Any) -> Diagnosis:
-    """Run the tests from the fastest on, showing each while the next one runs."""
-    with busy("Running the tests"):
+def _verdict(results: Results) -> bool:
+    """Show the verdict and its picture, before any published test is run."""
+    excluded = results.plan.trail[-1]
+    try:
+        with busy("Running the tests"):
+            analysis = results.analysis(excluded)
+            verdict = results.once(
+                "verdict", lambda: reach_verdict(analysis), excluded, analysis.real_gaps
+            )
+    except DataError as error:
+        show_error(DataError(f"Could not be tested. {error}", columns=error.columns))
+        _cautions(results)
+        return False
+    show_verdict(verdict)
+    _cautions(results)
+    if links := analysis.findings().links:
+        show_chart(plot_links(links, results.settings.alpha), titled=False)
+    return True
+
+
+def _cautions(results: Results) -> None:
+    show_offers(results)
+    if cautions := results.table.cautions:
+        first = literal(cautions[0]) + f" And {len(cautions) - 1} more." * (len(cautions) > 1)
+        st.warning(f"**Check the Data page.** {first}", icon=":material/help:")
+
+
+def _rest(results: Results) -> None:
+    with busy("Running the published tests"):
         diagnosis = results.diagnosis(results.plan.trail[-1])
-    early.empty()
-    return diagnosis
-
-
-def _results(results: Results, diagnosis: Diagnosis) -> None:
-    little = diagnosis.little
-    st.header("The tests", anchor=False)
+    notes = _table(results, diagnosis)
+    _advice(diagnosis)
+    next_page("Groups")
     optional_tests.show_choice(results)
+    sections = {
+        "Notes": lambda: st.markdown(bullets(notes)),
+        "All findings": lambda: show_findings(diagnosis),
+        "Decision flowchart": lambda: show_flowchart(diagnosis),
+        "False-alarm check": lambda: show_false_alarms(results),
+        "Estimates": lambda: show_estimates(results),
+    }
+    tabs(sections, "tests")
+
+
+def _table(results: Results, diagnosis: Diagnosis) -> list[str]:
+    """Show the chosen tests, and return the notes on them."""
     with busy("Running the further tests"):
         more = results.further(results.plan.trail[-1])
-    ran = [test.result for test in more.values() if test.result]
-    chosen = {
-        "permutation": True,
-        "little": "little" in results.plan.tests.shown,
-        "jamshidian_jalal": "pair" in results.plan.tests.shown,
-    }
-    shown = [getattr(diagnosis, test) for test in chosen if chosen[test]]
-    show_table(
-        "Tests", tables.results_table(shown + [test.result for test in ran], results.settings.alpha)
-    )
-    for test, error in diagnosis.errors.items():
-        if chosen[test]:
-            st.info(literal(f"{TEST_NAMES[test]} could not run. {error}"))
-    for name, failure in more.items():
-        if failure.error:
-            optional_tests.show_failure(results, name, failure.error)
-    notes = [
-        *diagnosis.caveats,
-        *(f"{test.result.name}: {note}" for test in ran for note in test.caveats),
+    ran, shown = [done.result for done in more.values() if done.result], results.plan.tests.shown
+    chosen = [
+        "permutation",
+        *["little"] * ("little" in shown),
+        *["jamshidian_jalal"] * ("pair" in shown),
     ]
-    if little and chosen["little"]:
-        statistic, pvalue = little.with_ml_covariance
-        notes.insert(
-            0,
+    tests = [*(getattr(diagnosis, test) for test in chosen), *(test.result for test in ran)]
+    show_table("Tests", tables.results_table(tests, results.settings.alpha))
+    if lines := [
+        *diagnosis.coverage(),
+        *(
+            f"{TEST_NAMES[test]} could not run. {diagnosis.errors[test]}"
+            for test in chosen
+            if test in diagnosis.errors
+        ),
+    ]:
+        st.caption("  \n".join(map(literal, lines)))
+    for name, done in more.items():
+        if done.error:
+            optional_tests.show_failure(results, name, done.error)
+    notes = [tables.MEDIANS] * bool(diagnosis.jamshidian_jalal and "pair" in shown)
+    if diagnosis.little and "little" in shown:
+        statistic, pvalue = diagnosis.little.with_ml_covariance
+        notes.append(
             "With the ML covariance, as R's naniar uses it, Little's statistic is "
-            f"{statistic:.3f} ({p_equals(pvalue)}).",
+            f"{statistic:.3f} ({p_equals(pvalue)})."
         )
-    if diagnosis.jamshidian_jalal and chosen["jamshidian_jalal"]:
-        notes.insert(0, tables.MEDIANS)
-    st.caption(bullets([*notes, NOT_PEER_REVIEWED, INDEPENDENCE]))
+    notes += [note for note in diagnosis.caveats if note not in lines]
+    notes += [f"{test.result.name}: {note}" for test in ran for note in test.caveats]
+    return [*notes, *filter(None, [results.selection.left_out_note()]), NOT_PEER_REVIEWED]
 
 
-def _flowchart(diagnosis: Diagnosis) -> None:
-    if (pair := diagnosis.jamshidian_jalal) is None:
-        st.info("The flowchart needs the Hawkins and non-parametric tests, which could not run.")
-        return
-    st.markdown(
-        "Jamshidian and Jalal's published route through their two tests of covariances. It does "
-        "not look at means, so it can end elsewhere than the verdict."
-    )
-    show_chart(plot_flowchart(pair), titled=False)
-    st.subheader("How far the p-values move across imputations", anchor=False)
-    for column, test in zip(st.columns(2), (pair.hawkins, pair.nonparametric), strict=True):
-        with column:
-            show_chart(plot_pvalues(test, pair.alpha), titled=False)
-    show_table("Across imputations", tables.imputations_table(pair))
-
-
-def _permutation(diagnosis: Diagnosis) -> None:
-    if (test := diagnosis.permutation) is None:
-        st.info("This needs the permutation test, which could not run.")
-        return
-    parts = {
-        "By variable": (
-            test.variables,
-            "The cases that lack each variable, against those that have it.",
-        ),
-        "By pattern": (
-            test.groups,
-            "Each pattern that is large enough, against the cases that have the same variables.",
-        ),
-    }
-    for title, (table, text) in parts.items():
-        if len(table):
-            st.markdown(f"**{title}.** {text}")
-            show_table(
-                title,
-                tables.findings_table(
-                    table.sort_values("pvalue", kind="stable"),
-                    (*diagnosis.findings.variables, *diagnosis.findings.groups),
-                ),
-            )
+def _advice(diagnosis: Diagnosis) -> None:
+    verdict = diagnosis.verdict
+    reasons = [verdict.meaning, *verdict.findings[1:]] if verdict.findings else []
+    parts = {"What to do next": verdict.next_steps, "Why": [*reasons, *verdict.disagreements]}
+    parts = {title: lines for title, lines in parts.items() if lines}
+    for column, (title, lines) in zip(st.columns(len(parts) or 1), parts.items(), strict=False):
+        column.subheader(title, anchor=False)
+        column.markdown(bullets(lines))
 
 
 shell.page(render)

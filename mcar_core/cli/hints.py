@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from mcar_core._wording import counted, listed, value_text
 from mcar_core.plan.results import Results
 from mcar_core.study.likely_skips import by_condition
-from mcar_core.study.units import unit_candidates, unit_nouns
+from mcar_core.study.units import suggested_unit, unit_nouns
 
 _MOST = 3
 
@@ -41,7 +41,7 @@ def design_hints(results: Results) -> Iterator[str]:
     if selection.design.unit is None and selection.study.units is not None:
         yield "To choose another unit, add --cluster NAME; for none, --no-cluster."
     elif selection.design.unit is None and not selection.unit:
-        for name in unit_candidates(selection.table)[:_MOST]:
+        if name := suggested_unit(selection.table):
             yield (
                 f"The values of {name} repeat. If its rows share a {unit_nouns(name)[0]}, they are "
                 f"not independent: add {_flag('--cluster', name)}."

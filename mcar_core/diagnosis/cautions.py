@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mcar_core._wording import counted, listed
+from mcar_core._wording import by_reason, counted
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.findings import standing_out
 from mcar_core.methods.mcar.permutation import PermutationResult
@@ -51,14 +51,6 @@ def scope(analysis: Analysis) -> Iterator[Caution]:
             told.append(f"So it is with {counted(more, 'more variable')}.")
         text = f"{' '.join(told)} That looks like a question that does not apply, not like gaps."
         yield Caution("skip", text, {"skips": analysis.likely_skips()})
-
-
-def by_reason(reasons: Mapping[Any, str], most: int = 12) -> str:
-    """List columns with their reasons: "a and b (date); c (empty)"."""
-    names: dict[str, list[Any]] = {}
-    for name, reason in reasons.items():
-        names.setdefault(reason, []).append(name)
-    return "; ".join(f"{listed(some, most=most)} ({reason})" for reason, some in names.items())
 
 
 def warnings(analysis: Analysis, rejected: bool) -> Iterator[Caution]:

@@ -2,14 +2,13 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 from mcar_core._attempt import Attempt
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
-from mcar_core._wording import listed
+from mcar_core._wording import by_reason, listed
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.cautions import by_reason
 from mcar_core.diagnosis.disagreement import disagreements, non_normal_traits
 from mcar_core.diagnosis.findings import Findings
 from mcar_core.diagnosis.set_aside import Published
@@ -27,6 +26,7 @@ TEST_NAMES = {
     "little": "Little's test",
     "jamshidian_jalal": "Hawkins and non-parametric tests",
 }
+_SetAside: TypeAlias = Mapping[str, Mapping[Hashable, str]]
 NOT_INDEPENDENT = "assumes independent cases, which these rows are not"
 
 
@@ -64,11 +64,15 @@ class Diagnosis(Result):
     findings: Findings
     columns: tuple[Hashable, ...]
     categories: tuple[Hashable, ...]
-    set_aside: Mapping[str, Mapping[Hashable, str]]
+    set_aside: _SetAside
     left_out: Mapping[Hashable, str]
     independent: bool
     non_normal_traits: tuple[str, ...]
     settings: Settings
+
+    def coverage(self) -> list[str]:
+        """Return those of the caveats that say which variables the published tests took."""
+        return list(_coverage(self.categories, self.set_aside))
 
     def _summary(self) -> list[str]:
         lines = [str(self.verdict), ""]
@@ -178,22 +182,24 @@ def diagnosis_of(analysis: Analysis) -> Diagnosis:
     )
 
 
-def _caveats(analysis: Analysis, set_aside: Mapping[str, Mapping[Hashable, str]]) -> Iterator[str]:
+def _caveats(analysis: Analysis, set_aside: _SetAside) -> Iterator[str]:
     study = analysis.study
     told = dict.fromkeys([*analysis.published.caveats, *study.notes, *analysis.caveats])
-    if set_aside and (categories := study.patterns.named(study.is_category)):
-        told[
-            "The published tests take only the numbers and ordered answers, not "
-            f"{listed(categories)}."
-        ] = None
     yield from told
-    shared = len(set_aside) == 2 and set_aside["little"] == set_aside["jamshidian_jalal"]
-    for key, aside in list(set_aside.items())[: 1 if shared else 2]:
-        if aside:
-            who = "The published tests" if shared else TEST_NAMES[key]
-            yield f"{who} set aside {by_reason(aside)}."
+    yield from _coverage(study.patterns.named(study.is_category), set_aside)
     pair = analysis.jamshidian_jalal().result
     for test in filter(None, [analysis.permutation().result, analysis.little().result, pair]):
         prefix = f"{TEST_NAMES['jamshidian_jalal']}: " * (test is pair)
         yield from (prefix + note for note in test.caveats if note not in told)
         told |= dict.fromkeys(test.caveats)
+
+
+def _coverage(categories: tuple[Hashable, ...], set_aside: _SetAside) -> Iterator[str]:
+    if set_aside and categories:
+        names = listed(categories) if len(categories) <= 8 else f"the {len(categories)} categories"
+        yield f"The published tests take only the numbers and ordered answers, not {names}."
+    shared = len(set_aside) == 2 and set_aside["little"] == set_aside["jamshidian_jalal"]
+    for key, aside in list(set_aside.items())[: 1 if shared else 2]:
+        if aside:
+            who = "The published tests" if shared else TEST_NAMES[key]
+            yield f"{who} set aside {by_reason(aside)}."

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from mcar_core import _progress
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
@@ -13,6 +15,7 @@ from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.study.cases import MIN_GROUP_SIZE
 from mcar_core.study.data import StudyData
+from mcar_core.study.patterns import name_group
 from mcar_core.study.skip_rules import NotApplicable
 
 EXPLORATORY = (
@@ -107,34 +110,59 @@ def eliminate_from(
 
 def next_step(analysis: Analysis) -> Step:
     """Say which group to remove next and how it differs, or why to stop."""
-    test, settings = analysis.permutation().get(), analysis.settings
-    if not (findings := analysis.findings().groups):
-        advice = _why_none(test, settings)
-        return Step(
-            excluded=settings.exclude, permutation=test, odd=None, group=None, advice=advice
-        )
-    odd = int(findings[0].subject)
-    advice = f"Group {odd} stands out. {findings[0]!r}"
-    if _reference_is_odd(test, settings.alpha):
-        advice += (
-            " Most groups differ in the same way, so the complete cases, which they are "
-            "compared with, are likely to be the odd ones."
-        )
-    if refusal := why_not_eliminate(analysis, odd):
-        advice += f" It cannot be eliminated. {refusal}"
-    group = None if refusal else odd
-    return Step(excluded=settings.exclude, permutation=test, odd=odd, group=group, advice=advice)
+    test, findings = analysis.permutation().get(), analysis.findings().groups
+    odd = int(findings[0].subject) if findings else None
+    return Step(
+        excluded=analysis.settings.exclude,
+        permutation=test,
+        odd=odd,
+        group=None if odd is None or why_not_eliminate(analysis, odd) else odd,
+        advice=advice_on(analysis, odd),
+    )
+
+
+def advice_on(analysis: Analysis, group: int | None) -> str:
+    """Say whether a group stands out, which does if it does not, and whether it can be removed."""
+    if (test := analysis.permutation().result) is None:
+        return str(analysis.permutation().error)
+    findings = {finding.subject: finding for finding in analysis.findings().groups}
+    if group in findings:
+        sentences = [f"Group {group} stands out.", repr(findings[group])]
+        if _reference_is_odd(test, analysis.settings.alpha):
+            sentences.append(
+                "Most groups differ in the same way, so the complete cases, which they are "
+                "compared with, are likely to be the odd ones."
+            )
+    elif findings:
+        sentences = [f"Group {next(iter(findings))} stands out.", _unremarkable(test, group)]
+    else:
+        sentences = [_why_none(test, analysis.settings), _unremarkable(test, group)]
+    if group is not None and (refusal := why_not_eliminate(analysis, group)):
+        sentences.append(f"It cannot be eliminated. {refusal}")
+    return " ".join(filter(None, sentences))
+
+
+def _unremarkable(test: PermutationResult, group: int | None) -> str:
+    if group not in test.groups.index:
+        return ""
+    name, (lacks, pvalue) = (
+        name_group(test.groups, group),
+        test.groups.loc[group, ["missing", "pvalue"]],
+    )
+    if not lacks:
+        return f"G{name[1:]} is what the others are compared with."
+    if np.isnan(pvalue):
+        return f"G{name[1:]} shares too little with the others to be compared."
+    return f"G{name[1:]} is not clearly different (adjusted {p_equals(pvalue)})."
 
 
 def _why_none(test: PermutationResult, settings: Settings) -> str:
-    advice = f"No group stands out{' any more' if settings.exclude else ''}."
+    advice = f"No group stands out{' any more' if settings.exclude else ''}"
     if not test.groups["pvalue"].count():
-        advice = "No incomplete pattern is large enough to be compared by itself."
+        advice = "No incomplete pattern can be compared by itself"
     if test.pvalue < settings.alpha:
-        advice += (
-            " The evidence comes from comparisons by variable, or from several groups together."
-        )
-    return advice
+        advice += ": the evidence comes from several patterns together"
+    return f"{advice}."
 
 
 def why_not_eliminate(analysis: Analysis, group: int) -> str | None:

@@ -10,7 +10,6 @@ import pandas as pd
 from mcar_core._attempt import Attempt, attempt
 from mcar_core._result import ChiSquareResult
 from mcar_core._wording import value_text
-from mcar_core.diagnosis.cautions import by_reason
 from mcar_core.diagnosis.set_aside import Columns, Published, run_setting_aside
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.methods.known_groups.box_m import box_m_test
@@ -21,6 +20,7 @@ from mcar_core.methods.parts.anderson_darling import AndersonDarlingResult, ande
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.study.selection import Selection
 
+NEVER_SIMULATED = ("levene", "brown-forsythe")
 _MOST_GROUPS = 200
 _NOT_INDEPENDENT = "These tests assume independent cases, which these rows are not."
 
@@ -35,9 +35,8 @@ class KnownGroupChoices:
         The grouping column, and the groups left out at each step. Nothing is run without `by`.
     variance_method, monte_carlo
         As in `variance_table`.
-    normal_tests, null, complete_only
-        Whether Box's M or the monotone tests are asked for, the latter's null hypothesis, and
-        whether Box's M may drop the incomplete cases.
+    normal_tests, null
+        Whether Box's M or the monotone tests are asked for, and the latter's null hypothesis.
     distribution
         The variable of the Anderson-Darling test, if that is asked for.
     """
@@ -48,7 +47,6 @@ class KnownGroupChoices:
     monte_carlo: bool | None = None
     normal_tests: bool = False
     null: str = "equal"
-    complete_only: bool = False
     distribution: str | None = None
 
 
@@ -98,7 +96,8 @@ class KnownGroupTests:
     @property
     def variance_options(self) -> dict[str, Any]:
         s, c = self.settings, self.choices
-        chosen = {"method": c.variance_method, "monte_carlo": c.monte_carlo}
+        simulated = None if c.variance_method in NEVER_SIMULATED else c.monte_carlo
+        chosen = {"method": c.variance_method, "monte_carlo": simulated}
         return chosen | {"alpha": s.alpha, "null_draws": s.null_draws, "rng": s.seed}
 
     def covariances(self, excluded: tuple[str, ...] = ()) -> Published[HomoscedasticityResult]:
@@ -107,7 +106,7 @@ class KnownGroupTests:
         def test(columns: Columns, _: dict[str, Any]) -> HomoscedasticityResult:
             data, options = self.data[list(columns.names)], self.covariance_options
             result = homoscedasticity_test(data, by=self.labels, exclude=excluded, **options)
-            aside = [f"Set aside {by_reason(columns.aside)}."] if columns.aside else []
+            aside = filter(None, [columns.note("These tests")])
             return replace(result, caveats=(*self.caveats, *aside, *result.caveats))
 
         def run() -> Published[HomoscedasticityResult]:
@@ -130,7 +129,7 @@ class KnownGroupTests:
         return bool((gaps.any(axis=1) & ~gaps.all(axis=1)).any()) and not two_step_blocks(self.data)
 
     def normal_tests(self) -> Attempt[tuple[ChiSquareResult, ...]]:
-        """Run the monotone tests on two-step monotone data, and Box's M on any other."""
+        """Run the monotone tests on two-step monotone data, and Box's M on complete cases."""
         data, labels, c = self.data, self.labels, self.choices
 
         def run() -> tuple[ChiSquareResult, ...]:
@@ -142,7 +141,7 @@ class KnownGroupTests:
             complete = data.notna().all(axis=1)
             return (box_m_test(data[complete], by=labels[complete]),)
 
-        if not c.normal_tests or (self.needs_complete_cases and not c.complete_only):
+        if not c.normal_tests:
             return Attempt(())
         return self.once("known normal", lambda: attempt(run), self.by, c.null)
 

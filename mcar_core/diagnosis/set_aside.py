@@ -11,7 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from mcar_core._attempt import Attempt, attempt
-from mcar_core._wording import counted, listed
+from mcar_core._wording import by_reason, counted, listed
 from mcar_core.errors import CollinearError, DataError, TooLittleDataError
 from mcar_core.estimation import em
 from mcar_core.study.data import StudyData
@@ -43,6 +43,9 @@ class Columns:
     @property
     def names(self) -> tuple[Hashable, ...]:
         return tuple(self.study.names[j] for j in self.taken)
+
+    def note(self, who: str) -> str | None:
+        return f"{who} set aside {by_reason(self.aside)}." if self.aside else None
 
     def without(self, reasons: Mapping[int, str]) -> Self:
         aside = {**self.aside, **{self.study.names[j]: why for j, why in reasons.items()}}

@@ -7,8 +7,8 @@ import streamlit as st
 
 from mcar_core import variance_table
 from mcar_core._wording import listed
-from mcar_core.diagnosis.profile import Profile, profile
-from mcar_core.figures.profile import plot_correlations, plot_means, plot_spread
+from mcar_core.diagnosis.profile import Profile, category_shares, profile
+from mcar_core.figures.profile import plot_correlations, plot_means, plot_shares, plot_spread
 from mcar_core.methods.known_groups.variance import VARIANCE_METHODS
 from mcar_core.methods.known_groups.variance_table import VarianceTable
 from mcar_core.plan.results import Results
@@ -62,14 +62,18 @@ def show_comparison(
     """Compare a group with the rest. `split` gives the cases in use, and marks the group's."""
     settings = results.settings
 
-    def describe() -> Profile:
+    def describe() -> tuple[Profile, pd.DataFrame]:
         data, inside = split()
-        return profile(data, inside.to_numpy())
+        parts = data.select_dtypes("number"), data.select_dtypes(exclude="number")
+        return profile(parts[0], inside.to_numpy()), category_shares(parts[1], inside.to_numpy())
 
     with busy("Describing the group"):
-        found = results.once("profile", describe, *key)
+        found, shares = results.once("profile", describe, *key)
+    if len(shares):
+        show_chart(plot_shares(shares))
     if found.variables.empty:
-        st.info("This group and the rest have no observed variable in common.")
+        if shares.empty:
+            st.info("This group and the rest have no observed variable in common.")
         return
 
     def spread() -> None:

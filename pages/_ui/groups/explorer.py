@@ -1,6 +1,6 @@
 """Boxplots in which a group can be selected and eliminated, for patterns and for known groups."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,9 +14,14 @@ from mcar_core.figures import boxplots
 from mcar_core.figures.theme import Chart
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
 from mcar_core.study.patterns import name_group
+from pages._ui import shell
 from pages._ui.kit.display import literal, show_chart, show_table
 from pages._ui.kit.widgets import kept, pick, tabs
 from pages._ui.state.session import workspace
+
+
+def highest_box(result: HomoscedasticityResult) -> Any:
+    return result.nonparametric.by_group.median().idxmax()
 
 
 @dataclass(frozen=True)
@@ -28,27 +33,33 @@ class Explorer:
 
     @property
     def _selected_key(self) -> str:
-        return f"data.{self.key}.selected"
+        """A choice belongs to one step of one selection, since other groups stand out in others."""
+        plan = shell.results().plan
+        scope = plan.selection_key, plan.settings, plan.known.by, self.trail.excluded
+        return f"data.{self.key}.selected {hash(scope)}"
 
     def _do(self, action: Callable[..., None], *arguments: Any) -> None:
-        action(*arguments)
         workspace().store(self._selected_key).pop(self._selected_key, None)
+        action(*arguments)
         workspace().cancelled = None
+
+    def eliminate(self, groups: Iterable[Hashable]) -> None:
+        for group in groups:
+            self._do(self.trail.eliminate, group)
 
     def choose(
         self,
-        result: HomoscedasticityResult,
-        suggested: Hashable | None,
+        groups: pd.DataFrame,
+        default: Hashable,
         refusal: Callable[[Any], str | None],
+        *,
+        stands_out: Hashable | None = None,
     ) -> Any:
         """Draw the select box and the button that eliminates its group; return that group."""
-        groups = result.groups
-        highest = result.nonparametric.by_group.median().idxmax()
 
         def describe(group: Hashable) -> str:
             return f"{name_group(groups, group)}, {counted(groups.at[group, 'n'], 'case')}"
 
-        default = suggested if suggested in groups.index else highest
         group = pick(
             "Click a box, or choose a group",
             groups.index,
@@ -56,18 +67,15 @@ class Explorer:
             default=default,
             format_func=describe,
         )
-
-        def eliminate() -> None:
-            if reason := refusal(group):
-                st.session_state["refused"] = reason
-            else:
-                self._do(self.trail.eliminate, group)
-
+        reason = refusal(group)
         st.button(
             f"Eliminate group {literal(group)}",
-            type="secondary" if suggested is None else "primary",
+            type="primary" if group == stands_out else "secondary",
             key=f"eliminate {self.key}",
-            on_click=eliminate,
+            disabled=bool(reason),
+            help=reason,
+            on_click=self.eliminate,
+            args=[[group]],
         )
         return group
 
@@ -88,15 +96,18 @@ class Explorer:
         selected: Hashable,
         band: pd.Series | None = None,
         extra: Callable[[], None] = lambda: None,
+        lead: str = "",
     ) -> None:
-        """Draw both tests' boxplots, each beside the histogram of its overall p-values."""
-        if reason := st.session_state.pop("refused", None):
-            st.warning(literal(f"This group cannot be eliminated. {reason}"))
+        """Draw both tests' boxplots, each beside the histogram of its overall p-values.
+
+        `extra` draws more below the first, whose note begins with `lead`.
+        """
         pages = range(-(-len(result.groups) // boxplots.GROUPS_PER_PAGE))
         page = self._page(pages, len(result.groups)) if len(pages) > 1 else 0
 
         def contributions() -> None:
             chart = boxplots.plot_contributions(result, selected=selected, band=band, page=page)
+            chart = chart._replace(note=f"{lead} {chart.note}".strip())
             self._side_by_side(result, chart, result.nonparametric)
             extra()
 
@@ -143,6 +154,8 @@ class Explorer:
         self, table: pd.DataFrame, results: Sequence[HomoscedasticityResult | None]
     ) -> None:
         """Draw the steps so far, with a button to restore each eliminated group."""
+        if len(self.trail.steps) == 1:
+            return
         st.header("The trail", anchor=False)
         st.markdown(EXPLORATORY)
         show_table("Elimination trail", table)

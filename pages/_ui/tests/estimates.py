@@ -17,13 +17,16 @@ def show_estimates(results: Results) -> None:
         "Maximum likelihood estimates from all observed values, found by EM. They assume normal "
         "data and MAR."
     )
+    if not results.diagnosis(results.plan.trail[-1]).columns:
+        st.info("There are no numbers or ordered answers to estimate them for.")
+        return
     errors = kept(st.toggle, "Add standard errors", key="standard errors", default=False)
     given, excluded = results.plan.tests.given_covariates, results.plan.trail[-1]
 
     def estimate() -> Estimates:
         covariates = list(given.covariates)
         data = results.in_use(excluded)[
-            list(dict.fromkeys([*results.selection.numbers, *covariates]))
+            list(dict.fromkeys([*results.diagnosis(excluded).columns, *covariates]))
         ]
         data = data.dropna(subset=covariates if given.drop_incomplete else [])
         options = {"covariates": covariates, "constant": given.constant}

@@ -1,7 +1,6 @@
 """The false-alarm check."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
@@ -13,7 +12,7 @@ from mcar_core.report.tables import rates_table
 from pages._ui.kit.display import show_chart, show_notes, show_table
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import pick
-from pages._ui.state.session import change, workspace
+from pages._ui.state.session import change
 
 EXPLANATION = (
     "The check deals your cases out at random under the same gaps, which makes data like yours "
@@ -21,23 +20,18 @@ EXPLANATION = (
 )
 
 
-def check_button(results: Results, label: str, **options: Any) -> None:
-    """Draw a button that runs the check."""
-    if st.button(label, icon=":material/casino:", help=EXPLANATION, **options):
-        with busy("Checking for false alarms", on_request=True):
-            runs = workspace().choices.get("runs", RUNS)
-            asked = replace(results, plan=results.plan.changed(false_alarm_runs=runs))
-            asked.false_alarms(results.plan.trail[-1])
-        change(false_alarm_runs=runs)
-        st.rerun()
-
-
 def show_false_alarms(results: Results) -> None:
     st.markdown(f"Can the published tests be trusted on data like yours? {EXPLANATION}")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        pick("Data sets", [100, RUNS, 500, 1000], key="runs", default=RUNS, width=120)
-        check_button(results, "Run the false-alarm check", type="primary")
-    if (check := results.false_alarms(results.plan.trail[-1])) is None:
+        runs = pick("Data sets", [100, RUNS, 500, 1000], key="runs", default=RUNS, width=120)
+        asked = st.button("Run the false-alarm check", icon=":material/casino:", type="primary")
+    if asked:  # the plan changes only once the check is done, so that cancelling leaves it alone
+        results = replace(results, plan=results.plan.changed(false_alarm_runs=runs))
+    with busy("Checking for false alarms", on_request=asked):
+        check = results.false_alarms(results.plan.trail[-1])
+    if asked:
+        change(false_alarm_runs=runs)
+    if check is None:
         return
     if check.unreliable:
         st.warning(
@@ -54,4 +48,4 @@ def show_false_alarms(results: Results) -> None:
         show_chart(plot_rates(check.rates, check.alpha, "False alarms"), titled=False)
     with right:
         show_table("False alarms", rates_table(check.rates))
-        show_notes([*check.caveats, "The Groups page now shows a band from the same runs."])
+        show_notes(check.caveats)

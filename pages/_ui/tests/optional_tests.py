@@ -5,28 +5,20 @@ from functools import partial
 import streamlit as st
 
 from mcar_core import DataError
+from mcar_core.diagnosis.optional_tests import TESTS
 from mcar_core.plan.results import Results
 from pages._ui.kit.display import literal, show_error
 from pages._ui.kit.widgets import bound, kept
 from pages._ui.state.session import change
 
-TESTS = {
-    "little": ("Little's test", "The one reviewers know. It compares means only."),
-    "pair": (
-        "Hawkins and non-parametric tests",
-        "For covariances; the first also tests normality.",
-    ),
-    "unequal": (
-        "Little's test with unequal variances",
-        "For means and covariances, with normal data and large patterns.",
-    ),
-    "covariates": (
-        "Little's test with covariates",
-        "Asks whether the gaps depend only on some complete variables.",
-    ),
-    "means": ("Kim and Bentler: means", "Like Little's test, without the small patterns."),
-    "covariances": ("Kim and Bentler: covariances", "For normal data with large patterns."),
-    "both": ("Kim and Bentler: both", "The two in one test, for normal data."),
+_USES = {
+    "little": "The one reviewers know. It compares means only.",
+    "pair": "For covariances; the first also tests normality.",
+    "unequal": "For means and covariances, with normal data and large patterns.",
+    "covariates": "Asks whether the gaps depend only on some complete variables.",
+    "means": "Like Little's test, without the small patterns.",
+    "covariances": "For normal data with large patterns.",
+    "both": "The two in one test, for normal data.",
 }
 
 
@@ -41,12 +33,13 @@ def show_choice(results: Results) -> None:
         st.caption(
             "The verdict always rests on the permutation test, so adding tests cannot change it."
         )
-        for test, (name, use) in TESTS.items():
-            label, key = f"**{name}.** {use}", f"data.test.{test}"
+        for test, name in TESTS.items():
+            label, key = f"**{name}.** {_USES[test]}", f"data.test.{test}"
             bound(st.checkbox, label, key=key, shown=test in shown, save=partial(save, test))
         if "covariates" in shown:
             columns = results.table.columns
-            options = [name for name in columns if columns[name].role not in ("ID", "date")]
+            labels = {name for name in columns if columns[name].role in ("ID", "date")}
+            options = [name for name in results.selection.rows if name not in labels]
             kept(
                 st.multiselect,
                 "Covariates (numbers or categories)",

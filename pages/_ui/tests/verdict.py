@@ -3,23 +3,17 @@
 import streamlit as st
 
 from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE, Verdict
-from pages._ui.kit.display import bullets, literal
+from pages._ui.kit.display import literal
+
+_ALERTS = {AGAINST: (st.warning, ":material/flag:"), NO_EVIDENCE: (st.info, ":material/info:")}
 
 
 def show_verdict(verdict: Verdict, *, then: str | None = None) -> None:
-    """Show the verdict in full, or its headline and `then`."""
-    parts = [f"**{literal(verdict.headline)}.**"]
+    """Show the headline with `then` or, by default, with the clearest finding and every caution."""
+    answer = next(iter(verdict.findings), verdict.meaning) if then is None else then
+    lines = [f"**{literal(verdict.headline)}.** {literal(answer)}"]
     if then is None:
-        parts += [
-            *map(literal, verdict.disagreements),
-            literal(verdict.meaning),
-            bullets(verdict.findings),
-        ]
-        parts += [f"**Caution.** {literal(warning)}" for warning in verdict.warnings]
-    else:
-        parts[0] += f" {literal(then)}"
-    alert, icon = {
-        AGAINST: (st.warning, ":material/flag:"),
-        NO_EVIDENCE: (st.info, ":material/info:"),
-    }.get(verdict.outcome, (st.error, ":material/block:"))
-    alert("\n\n".join(filter(None, parts)), icon=icon)
+        lines += map(literal, verdict.scope)
+        lines += [f"**Caution.** {literal(warning)}" for warning in verdict.warnings]
+    alert, icon = _ALERTS.get(verdict.outcome, (st.error, ":material/block:"))
+    alert("  \n".join(lines), icon=icon)
