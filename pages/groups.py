@@ -25,7 +25,7 @@ from pages._ui.tests.verdict import show_verdict
 
 _RAISED = (
     "A raised box alone is no finding. Some box is always the highest, and chance, skew or a small "
-    "group can lift it. The test above allows for that."
+    "group can lift it. The permutation test allows for that."
 )
 
 
@@ -67,7 +67,7 @@ def _explore(results: Results, explorer: Explorer) -> None:
     if boxes is None:
         st.caption(literal(f"There are no boxplots. {analysis.boxplots().error}"))
     else:
-        lead = "" if diagnosis.findings.groups else _RAISED
+        lead = _how_to_read(diagnosis, group)
         explorer.show_boxplots(boxes, group, band.known, band.offer, lead)
         aside = analysis.boxplots().columns.note("The boxplots")
         show_notes([*filter(None, [aside]), *boxes.caveats])
@@ -104,6 +104,18 @@ def _choose(
             explorer.eliminate(eliminate_from(excluded, results.analysis).removed)
         st.rerun()
     return group
+
+
+def _how_to_read(diagnosis: Diagnosis, group: int) -> str:
+    """Explain boxes that seem to say something other than the banner."""
+    if not (diagnosis.permutation and diagnosis.findings.groups):
+        return _RAISED
+    found = any(finding.subject == group for finding in diagnosis.findings.groups)
+    if found and diagnosis.permutation.groups.at[group, "differs_in"] in ("means", "shares"):
+        return (
+            f"The boxes compare only covariances, so group {group}'s difference need not show here."
+        )
+    return ""
 
 
 def _selected(results: Results, groups: pd.DataFrame, group: int) -> None:

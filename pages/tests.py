@@ -5,7 +5,6 @@ import streamlit as st
 from mcar_core import DataError
 from mcar_core._wording import p_equals
 from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
-from mcar_core.diagnosis.verdict import reach_verdict
 from mcar_core.figures.findings import plot_links
 from mcar_core.plan.results import Results
 from mcar_core.report import tables
@@ -21,7 +20,7 @@ from pages._ui.tests.details import show_findings, show_flowchart
 from pages._ui.tests.estimates import show_estimates
 from pages._ui.tests.false_alarms import show_false_alarms
 from pages._ui.tests.settings import show_settings
-from pages._ui.tests.verdict import show_verdict
+from pages._ui.tests.verdict import show_verdict, unseen_findings
 
 
 def render() -> None:
@@ -39,17 +38,14 @@ def _verdict(results: Results) -> bool:
     excluded = results.plan.trail[-1]
     try:
         with busy("Running the tests"):
-            analysis = results.analysis(excluded)
-            verdict = results.once(
-                "verdict", lambda: reach_verdict(analysis), excluded, analysis.real_gaps
-            )
+            verdict = results.verdict(excluded)
     except DataError as error:
         show_error(DataError(f"Could not be tested. {error}", columns=error.columns))
         _cautions(results)
         return False
     show_verdict(verdict)
     _cautions(results)
-    if links := analysis.findings().links:
+    if links := results.analysis(excluded).findings().links:
         show_chart(plot_links(links, results.settings.alpha), titled=False)
     return True
 
@@ -89,7 +85,8 @@ def _table(results: Results, diagnosis: Diagnosis) -> list[str]:
         *["jamshidian_jalal"] * ("pair" in shown),
     ]
     tests = [*(getattr(diagnosis, test) for test in chosen), *(test.result for test in ran)]
-    show_table("Tests", tables.results_table(tests, results.settings.alpha))
+    table = tables.results_table(tests, results.settings.alpha, independent=diagnosis.independent)
+    show_table("Tests", table)
     if lines := [
         *diagnosis.coverage(),
         *(
@@ -116,7 +113,7 @@ def _table(results: Results, diagnosis: Diagnosis) -> list[str]:
 
 def _advice(diagnosis: Diagnosis) -> None:
     verdict = diagnosis.verdict
-    reasons = [verdict.meaning, *verdict.findings[1:]] if verdict.findings else []
+    reasons = [verdict.meaning, *unseen_findings(verdict)] if verdict.findings else []
     parts = {"What to do next": verdict.next_steps, "Why": [*reasons, *verdict.disagreements]}
     parts = {title: lines for title, lines in parts.items() if lines}
     for column, (title, lines) in zip(st.columns(len(parts) or 1), parts.items(), strict=False):

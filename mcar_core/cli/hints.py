@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
-from mcar_core._wording import counted, listed, value_text
+from mcar_core._wording import listed, value_text
 from mcar_core.plan.results import Results
 from mcar_core.study.likely_skips import by_condition
 from mcar_core.study.units import suggested_unit, unit_nouns
@@ -34,18 +34,16 @@ def design_hints(results: Results) -> Iterator[str]:
     selection = results.selection
     if selection.visits and selection.visits.absent and not selection.design.wide:
         yield (
-            f"{counted(selection.visits.absent, 'row is', 'rows are')} absent at some "
-            f"{selection.time}, and not counted as gaps. To test those too, add "
+            "To test the absent rows as gaps, add "
             f"{_flag('--wide', f'{selection.unit},{selection.time}')}."
         )
     if selection.design.unit is None and selection.study.units is not None:
         yield "To choose another unit, add --cluster NAME; for none, --no-cluster."
-    elif selection.design.unit is None and not selection.unit:
-        if name := suggested_unit(selection.table):
-            yield (
-                f"The values of {name} repeat. If its rows share a {unit_nouns(name)[0]}, they are "
-                f"not independent: add {_flag('--cluster', name)}."
-            )
+    elif selection.design.unit is None and (name := suggested_unit(selection.table)):
+        yield (
+            f"Rows of one {unit_nouns(name)[0]} may not be independent. To allow for that, add "
+            f"{_flag('--cluster', name)}."
+        )
     for skips in by_condition(results.analysis().likely_skips())[:_MOST]:
         rules = [skip.rule for skip in skips[:_MOST]]
         flags = (

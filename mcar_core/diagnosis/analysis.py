@@ -1,13 +1,14 @@
 """The tests of the default analysis, each run when it is first needed."""
 
 from collections.abc import Callable, Collection, Hashable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 from mcar_core._attempt import Attempt, attempt
 from mcar_core._checks import check_count
 from mcar_core._wording import counted
+from mcar_core.diagnosis.dropout.analysis import Dropout
 from mcar_core.diagnosis.findings import Findings, findings_of
 from mcar_core.diagnosis.published import PublishedTests
 from mcar_core.diagnosis.set_aside import Published
@@ -23,12 +24,23 @@ from mcar_core.study.likely_skips import LikelySkip, likely_skips
 T = TypeVar("T")
 
 
+@dataclass(frozen=True)
+class Context:
+    """What a plan knows beyond the analysed data, and a verdict must allow for.
+
+    `real_gaps` are the variables that the user has said are not skipped questions.
+    """
+
+    real_gaps: Collection[Hashable] = ()
+    absent_rows: int = 0
+    dropout: Dropout | None = None
+
+
 class Analysis:
     """One data set under one set of options.
 
     Every test starts from the same seed, so it gives what it would give if called on its own.
-    `real_gaps` are variables not to be taken for skipped questions. `results` may be the store of
-    an earlier analysis of the same data and options.
+    `results` may be the store of an earlier analysis of the same data and options.
     """
 
     def __init__(
@@ -37,10 +49,10 @@ class Analysis:
         settings: Settings,
         imputed: Any = None,
         *,
-        real_gaps: Collection[Hashable] = (),
+        context: Context | None = None,
         results: dict[str, Any] | None = None,
     ) -> None:
-        self.study, self.imputed, self.real_gaps = study, imputed, real_gaps
+        self.study, self.imputed, self.context = study, imputed, context or Context()
         if imputed is not None:  # then none are drawn, so their number needs no limit
             settings = replace(settings, imputations=IMPUTATIONS)
         self.settings, self.caveats = settings.sized_for(study.n, study.p)
@@ -66,7 +78,7 @@ class Analysis:
     def likely_skips(self) -> tuple[LikelySkip, ...]:
         """Return the likely skips about which the user has not decided."""
         found = self._once("skips", lambda: likely_skips(self.study))
-        return tuple(skip for skip in found if skip.rule.variable not in self.real_gaps)
+        return tuple(skip for skip in found if skip.rule.variable not in self.context.real_gaps)
 
     def little(self) -> Published[LittleResult]:
         return self._once("little", lambda: self.published.little())

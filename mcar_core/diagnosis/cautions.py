@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mcar_core._wording import by_reason, counted
+from mcar_core._wording import by_reason, counted, p_equals
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.findings import standing_out
 from mcar_core.methods.mcar.permutation import PermutationResult
@@ -15,7 +15,7 @@ from mcar_core.study.data import StudyData
 from mcar_core.study.likely_skips import by_condition, describe_skips
 from mcar_core.study.units import describe_units, unit_nouns
 
-SCOPE = ("units", "left out", "skip")  # the kinds that say what the verdict covers
+SCOPE = ("units", "absent rows", "left out", "skip")  # the kinds that say what the verdict covers
 _SMALL_EFFECT, _LARGE_EFFECT = 0.2, 0.7  # standard deviations
 _FEW_UNITS = 30
 _MOST_SKIPS = 3
@@ -41,6 +41,11 @@ def scope(analysis: Analysis) -> Iterator[Caution]:
         if analysis.permutation().error:
             text = f"These are {rows} ({study.cluster})."
         yield Caution("units", text, facts | {"time": study.time})
+    if absent := analysis.context.absent_rows:
+        text = (
+            f"{counted(absent, 'row is', 'rows are')} absent at some wave, and not tested as gaps."
+        )
+        yield Caution("absent rows", text, {"rows": absent})
     if gappy := {name: why for name, why in study.left_out.items() if study.left_out_gaps[name]}:
         text = f"Left out, so their gaps are not tested: {by_reason(gappy)}."
         text = text.replace("their", "its", len(gappy) == 1)
@@ -49,7 +54,7 @@ def scope(analysis: Analysis) -> Iterator[Caution]:
         told = [f"{describe_skips(group)}." for group in skips[:_MOST_SKIPS]]
         if more := sum(map(len, skips[_MOST_SKIPS:])):
             told.append(f"So it is with {counted(more, 'more variable')}.")
-        text = f"{' '.join(told)} That looks like a question that does not apply, not like gaps."
+        text = f"{' '.join(told)} If the question does not apply to them, these are no gaps."
         yield Caution("skip", text, {"skips": analysis.likely_skips()})
 
 
@@ -63,6 +68,7 @@ def warnings(analysis: Analysis, rejected: bool) -> Iterator[Caution]:
         )
         yield Caution("exploration", text)
     if not rejected:
+        yield from _dropout(analysis)
         yield from _low_power(analysis.kept, settings.alpha)
     if (test := done.result) is None:
         text = (
@@ -84,6 +90,16 @@ def warnings(analysis: Analysis, rejected: bool) -> Iterator[Caution]:
             f"{test.n:,} cases, even a difference too trivial to matter is significant."
         )
         yield Caution("small", text, {"effect": effect})
+
+
+def _dropout(analysis: Analysis) -> Iterator[Caution]:
+    dropout, settings = analysis.context.dropout, analysis.settings
+    if dropout and dropout.model and dropout.model.pvalue < settings.alpha and not settings.exclude:
+        text = (
+            f"{dropout.finding.removesuffix('.')} ({p_equals(dropout.model.pvalue)}). That "
+            "narrower test of drop-out does speak against MCAR, so report both."
+        )
+        yield Caution("drop-out", text, {"score": dropout.score, "pvalue": dropout.model.pvalue})
 
 
 def _low_power(study: StudyData, alpha: float) -> Iterator[Caution]:

@@ -76,7 +76,7 @@ def _why_missed(name: str, analysis: Analysis) -> str:
 
 
 def _why_alarmed(name: str, study: StudyData, traits: tuple[str, ...]) -> str:
-    if study.units is not None:
+    if study.n > 1.5 * study.unit_count and not (name == _HAWKINS and traits):
         return (
             "Likely reason: the published tests assume independent cases, which these rows are not."
         )

@@ -45,7 +45,7 @@ class Finding:
     table: pd.DataFrame | None
 
     def __repr__(self) -> str:
-        return f"{self.statement} (adjusted {p_equals(self.pvalue)})."
+        return f"{self.statement}; adjusted {p_equals(self.pvalue)}."
 
 
 @dataclass(frozen=True)
@@ -156,7 +156,7 @@ class _Teller:
             self._ranges[on] = Ranges.of(variable, self._column(on))
         ranges = self._ranges[on]
         hits, totals = ranges.counts(own), ranges.counts(own | others)
-        named = ranges.telling_split(hits, totals)
+        named = ranges.telling_split(hits - self._expected(ranges, own, own | others), totals)
         rest = ~named & (totals > 0)
 
         def side(chosen: Array, tense: _Tense, *, by_name: bool) -> str:
@@ -171,6 +171,16 @@ class _Teller:
         columns = {"cases": totals, "missing": hits, "share": hits / np.maximum(totals, 1)}
         table = pd.DataFrame(columns | {"named": named}, pd.Index(ranges.labels, name=on))
         return table[totals > 0], words
+
+    def _expected(self, ranges: Ranges, own: Array, compared: Array) -> Array:
+        """Count the `own` cases that chance would put in each range, within any waves."""
+        rows, waves = compared & (ranges.codes >= 0), self.study.waves
+        if waves is None:
+            return ranges.counts(rows) * own[rows].sum() / max(rows.sum(), 1)
+        shares = (
+            pd.Series(own[rows]).groupby(waves[self.study.patterns.rows][rows]).transform("mean")
+        )
+        return np.bincount(ranges.codes[rows], shares, len(ranges.labels))
 
     def _deviations(self, on: Hashable, inside: Array) -> _Words:
         values = self._column(on)

@@ -23,8 +23,8 @@ from mcar_core.study.patterns import Patterns
 R = TypeVar("R", bound=Result)
 
 _SPLIT = (
-    "These groups are also told apart by gaps in variables that the published tests do not take, "
-    "so the boxplots' p-values can differ from those of the Hawkins and non-parametric tests."
+    "Gaps in other variables also tell these groups apart, so their p-values can differ from "
+    "those of the Hawkins and non-parametric tests on the numbers alone."
 )
 
 
@@ -53,7 +53,12 @@ class PublishedTests:
         """Return the two tests with the data's own patterns as groups: `pair`, if it has them."""
         if pair.result and self.are_patterns(pair.result.groups):
             return pair
-        return run_setting_aside(self.columns, self.boxplots_on, self.settings.em_options)
+        done = run_setting_aside(self.columns, self.boxplots_on, self.settings.em_options)
+        if pair.result and done.result:
+            return replace(
+                done, result=replace(done.result, caveats=(*done.result.caveats, _SPLIT))
+            )
+        return done
 
     def are_patterns(self, groups: pd.DataFrame) -> bool:
         """Say whether a test's groups are the data's large patterns, case for case."""
@@ -74,8 +79,7 @@ class PublishedTests:
         return self._with_all_gaps(result) if self.are_patterns(result.groups) else result
 
     def boxplots_on(self, columns: Columns, em_options: dict[str, Any]) -> HomoscedasticityResult:
-        result = self._compare(self._cases(columns, merge=False), em_options)
-        return replace(self._with_all_gaps(result), caveats=(*result.caveats, _SPLIT))
+        return self._with_all_gaps(self._compare(self._cases(columns, merge=False), em_options))
 
     def _compare(self, cases: Cases, em_options: dict[str, Any]) -> HomoscedasticityResult:
         s = self.settings
@@ -98,20 +102,18 @@ class PublishedTests:
         """Return the columns as numeric cases. Patterns that agree on them may be merged."""
         source, patterns = self.study.values, self.study.patterns
         if len(columns.taken) < 1 + merge:
-            raise DataError(f"This needs at least {'two' if merge else 'one'} of the {_NUMBERS}.")
+            count = "only one" if columns.taken else "none"
+            raise DataError(f"It needs numbers or ordered answers, and can take {count} here.")
         if len(columns.taken) < self.study.p:
             source, patterns = source[:, columns.taken], _restricted(patterns, columns)
             patterns = _merged(patterns, len(source)) if merge else patterns
         if len(patterns.sizes) < 2:
             raise DataError(
-                f"The {_NUMBERS} have only one pattern, so there is nothing to compare."
+                "The numbers and ordered answers that it can take have no gaps to test."
             )
         cases = Cases.build(source, patterns)
         cases.check_enough()
         return cases
-
-
-_NUMBERS = "numbers and ordered answers that it can take"
 
 
 def _restricted(patterns: Patterns, columns: Columns) -> Patterns:

@@ -45,11 +45,11 @@ class Ranges:
         """Count the marked rows in each range."""
         return np.bincount(self.codes[rows] + 1, minlength=len(self.labels) + 1)[1:]
 
-    def telling_split(self, hits: Array, totals: Array) -> Array:
-        """Mark the ranges whose share of hits differs most from that of the others."""
+    def telling_split(self, excess: Array, totals: Array) -> Array:
+        """Mark the ranges whose `excess` of hits over chance sets them most apart from the rest."""
         k, present = len(totals), np.flatnonzero(totals)
         if self.variable.kind == CATEGORY:
-            order = present[np.argsort(-hits[present] / totals[present], kind="stable")]
+            order = present[np.argsort(-excess[present] / totals[present], kind="stable")]
             sets = [end[:m] for m in range(1, _MOST_NAMED + 1) for end in (order, order[::-1])]
             weights = [_PLAINER ** (len(chosen) > 1) for chosen in sets]
         else:
@@ -58,7 +58,7 @@ class Ranges:
             weights = [_PLAINER ** (not end) for end in ends]
         splits = np.array([np.isin(np.arange(k), chosen) for chosen in sets])
         inside, n = splits @ totals, totals.sum()
-        excess = splits @ hits - inside * hits.sum() / n
+        excess = splits @ excess
         strength = weights * excess**2 / np.maximum(inside * (n - inside), 1)
         # Of two wordings of one split, the one that names the higher share is taken.
         return splits[(strength * (1 + 1e-9 * np.sign(excess))).argmax()]

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from mcar_core._attempt import Attempt, attempt
-from mcar_core.diagnosis.analysis import Analysis
+from mcar_core.diagnosis.analysis import Analysis, Context
 from mcar_core.diagnosis.associations import Associations, missingness_associations
 from mcar_core.diagnosis.diagnose import Diagnosis, diagnosis_of
 from mcar_core.diagnosis.dropout.analysis import Dropout, dropout_analysis
@@ -18,6 +18,7 @@ from mcar_core.diagnosis.known_groups import KnownGroupTests
 from mcar_core.diagnosis.optional_tests import FurtherResult, KimBentler, LittleVariant
 from mcar_core.diagnosis.overview import Overview, overview
 from mcar_core.diagnosis.settings import Settings
+from mcar_core.diagnosis.verdict import Verdict, reach_verdict
 from mcar_core.impact.analysis import Impact
 from mcar_core.plan import Plan
 from mcar_core.plan.memo import Memo
@@ -113,11 +114,18 @@ class Results:
             "imputed", lambda: self.selection.own_imputations(source), source
         )
         tests: dict[str, Any] = self.once("tests", dict, excluded)
-        declined = self.plan.design.declined_skips
-        return Analysis(self.study(), settings, imputed, real_gaps=declined, results=tests)
+        study, visits, design = self.study(), self.selection.visits, self.plan.design
+        absent = visits.absent if visits and not design.wide else 0
+        context = Context(design.declined_skips, absent, self.dropout().result)
+        return Analysis(study, settings, imputed, context=context, results=tests)
+
+    def verdict(self, excluded: Excluded = ()) -> Verdict:
+        """Return the verdict without its disagreements, and so without waiting for other tests."""
+        key = excluded, self.plan.design
+        return self.once("verdict", lambda: reach_verdict(self.analysis(excluded)), key)
 
     def diagnosis(self, excluded: Excluded = ()) -> Diagnosis:
-        key = excluded, self.plan.design.declined_skips
+        key = excluded, self.plan.design
         return self.once("diagnosis", lambda: diagnosis_of(self.analysis(excluded)), key)
 
     def step(self, excluded: Excluded) -> Step:

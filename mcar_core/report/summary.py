@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mcar_core.diagnosis.verdict import reach_verdict
 from mcar_core.impact.analysis import Impact
 from mcar_core.impact.comparison import Comparison
 from mcar_core.methods.parts.hawkins import ImputedTest
@@ -25,7 +24,7 @@ def opening_text(results: Results) -> str:
             *selection.arrangement(),
             *(f"Check: {caution}" for caution in selection.table.cautions),
             "",
-            *reach_verdict(results.analysis()).opening,
+            *results.verdict().opening,
         ]
     )
 
@@ -60,7 +59,9 @@ def _dropout_lines(results: Results) -> list[str]:
     done = results.dropout()
     if done.error:
         return [f"Drop-out could not be described. {done.error}"]
-    return [*done.result.sentences, *done.result.caveats] if done.result else []
+    if done.result is None or not done.result.waves[["away", "left"]].any(axis=None):
+        return []
+    return [*done.result.sentences, *done.result.caveats]
 
 
 def _wrapped(lines: Iterable[str]) -> str:

@@ -1,15 +1,16 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
+import streamlit as st
 
-from mcar_core import missing_patterns
-from mcar_core.diagnosis import analysis
+from mcar_core.diagnosis import analysis, published
 from mcar_core.plan import results
 from mcar_core.study.source import Source
 from pages._ui.kit import large_downloads
 from tests.app.driving import App
-from tests.reference import FOLDER, load, mcar_data
+from tests.reference import FOLDER
 
 
 def test_threshold_shows_its_cost_and_reaches_the_tests():
@@ -68,40 +69,11 @@ def test_own_imputations():
     assert "11.911" not in app.press("Stop using").text
 
 
-def test_false_alarm_check_puts_its_band_on_the_boxplots():
+def test_false_alarm_check_names_the_unreliable_test():
     app = App("example2", imputations=5).go("Tests").tab("tests", "False-alarm check")
     app.set("selectbox", "Data sets", 100).press("Run the false-alarm check")
     assert re.search("Too many false alarms: [^.]*Hawkins test", app.text)
-    assert "inside the shaded band" in app.go("Groups").text
-
-
-def test_automatic_elimination_goes_into_the_undoable_trail():
-    app = App("example4").go("Groups")
-    assert "Group 3 (lacks y3) stands out" in app.text
-    assert "No group stands out any more" in app.press("Eliminate automatically").text
-    app.press("Restore group 3")
-    assert app.workspace.dataset.trail.steps == [(), (3,), (3, 2), (2,)]
-    assert "244 of 300" in app.press("Undo").text
-    assert "we removed the cases missing only y3" in app.go("Report").text
-    assert "300 of 300" in app.go("Groups").press("Reset").text
-
-
-def test_variance_tests_name_the_variables_of_the_selected_group():
-    app = App("example4").go("Groups").tab("comparison", "Which variables differ in spread")
-    assert "The spread of" in app.text
-    assert "y3," not in app.test.table[0].value.to_csv()
-
-
-def test_the_last_two_groups_are_kept():
-    app = App("airquality").go("Groups").press("Eliminate group")
-    assert "only one group" in app.text
-    assert app.workspace.dataset.trail.excluded == ()
-
-
-def test_wide_data_with_only_rare_patterns_get_a_verdict_and_a_way_on():
-    text = App(mcar_data(n=200, p=30, missing=0.1)).go("Groups").text
-    assert "permutation test, p" in text
-    assert "too small" in text
+    assert app.dataset.plan.false_alarm_runs == 100
 
 
 def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
@@ -113,9 +85,10 @@ def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
     def refuse(*_, **__):
         raise AssertionError("recomputed")
 
-    for name in ("little_of", "jamshidian_jalal_of", "permutation_of"):
-        monkeypatch.setattr(analysis, name, refuse)
     for owner, name in (
+        (analysis, "permutation_of"),
+        (published, "little_of"),
+        (published, "jamshidian_jalal_of"),
         (Source, "read"),
         (results.Selection, "of"),
         (results, "overview"),
@@ -129,45 +102,30 @@ def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
         app.set("number_input", "Seed", 2)
 
 
-def test_known_groups_can_be_eliminated():
-    app = App(FOLDER / "example5_complete_groups.csv", chi2_min_size=1).go("Known groups")
-    assert "Hawkins test,150,47.347" in app.text  # MissMech's statistic
-    assert "Hawkins test,125" in app.press("Eliminate group 3").text
-    assert "Box's M" in app.tab("known False", "Tests for normal data").text
-
-
-def test_gear_data_give_the_papers_figures():
-    app = App("gear").go("Known groups").set("selectbox", "Variance test", "allingham-rayner")
-    assert "26.535" in app.text
-    assert "T = 12.230" in app.tab("known True", "Distributions").text
-
-
-def test_two_step_monotone_data_are_detected():
-    data = load("example5_complete_groups")[["y5", "group", "y1", "y4"]]
-    data.loc[::3, ["y5", "y4"]] = np.nan
-    app = App(data).go("Known groups").tab("known False", "Tests for normal data")
-    assert "every case has y1, and some lack all of y5 and y4" in app.text
-    assert len(app.set("selectbox", "Null hypothesis", "identity").test.table[0].value) == 2
-
-
-def test_neymans_test_needs_no_groups():
-    app = App(mcar_data(distribution="uniform") ** 3).go("Known groups")
-    assert "Evidence against an even spread" in app.text
-
-
-def test_an_elimination_that_leaves_collinear_variables_can_be_undone():
-    data = mcar_data(n=300).assign(sum=lambda d: d.y1 + d.y2)
-    odd = data["y4"].isna() & data.drop(columns="y4").notna().all(axis=1)
-    data.loc[odd, "sum"] += np.linspace(-3, 3, odd.sum())
-    app = App(data).go("Groups")
-    app.set("selectbox", "choose a group", int(missing_patterns(data).numbers[odd].iloc[0]))
-    assert "collinear" in app.press("Eliminate group").text
-    assert "collinear" not in app.press("Undo").text
-
-
 def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
     monkeypatch.setattr(large_downloads, "_QUICK_CELLS", 0)
     app = App("example4").go("Report").tab("report", "Imputed data").press("Prepare: Imputed")
     assert app.widget("download_button", "Ready: Imputed")
     assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
     assert not app.test.main.download_button
+
+
+def test_the_verdict_is_shown_before_any_published_test_runs(monkeypatch):
+    monkeypatch.setattr(published, "little_of", lambda *_, **__: st.stop())
+    text = App("airquality").go("Tests").text
+    assert "where Month is 6" in text
+    assert "34.877" not in text
+
+
+def test_no_evidence_does_not_hide_a_drop_out_model_that_finds_some():
+    rng = np.random.default_rng(0)
+    data = (
+        pd.DataFrame(rng.standard_normal((150, 30)))
+        .add_prefix("v")
+        .rename(columns=lambda n: n + "x")
+    )
+    data = data.assign(bdi_1=np.linspace(-1, 1, 150), bdi_2=rng.standard_normal(150))
+    data.loc[[*range(0, 100, 7), *range(100, 150, 3)], "bdi_2"] = np.nan
+    text = App(data).go("Tests").text
+    assert "No evidence against MCAR" in text
+    assert "narrower test of drop-out does speak against MCAR" in text

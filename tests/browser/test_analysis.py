@@ -118,3 +118,28 @@ def test_report_opens_offline_and_saves_its_figures(visitor, tmp_path):
     expect(visitor.page.locator(".js-plotly-plot").first).to_contain_text("<b>Solar</b> %{y}")
     assert visitor.download("Save as SVG").startswith(b"<svg")
     assert visitor.download("Save as PNG").startswith(b"\x89PNG")
+
+
+def test_the_banner_the_box_and_the_button_mean_one_group(visitor):
+    def agree(group, words):
+        expect(visitor.main.get_by_test_id("stAlert").first).to_contain_text(words)
+        expect(
+            visitor.main.get_by_role("heading", name=f"Group {group}", exact=True)
+        ).to_be_visible()
+        chosen = visitor.main.locator(".boxlayer").first.locator(".trace").last.locator("path.box")
+        boxes = visitor.main.locator(".boxlayer").first.locator("path.box").all()
+        left = [box.bounding_box()["x"] < chosen.bounding_box()["x"] for box in boxes]
+        assert sum(left) == group - 1
+        return visitor.main.get_by_role("button", name=f"Eliminate group {group}").locator(
+            "visible=true"
+        )
+
+    visitor.press("Air quality")
+    visitor.go("Groups")
+    expect(agree(2, re.compile("Group 2 stands out.*where Month is 6"))).to_be_disabled()
+    visitor.go("Data")
+    visitor.upload(EXAMPLE4)
+    visitor.go("Groups")
+    expect(agree(3, "Group 3 stands out")).to_be_enabled()
+    visitor.click_at(visitor.main.locator("path.box").first.bounding_box())
+    expect(agree(1, "Group 1 (complete) is what the others are compared with")).to_be_enabled()

@@ -30,11 +30,19 @@ def show_findings(diagnosis: Diagnosis) -> None:
         st.info("This needs the permutation test, which could not run.")
         return
     parts = {
-        "By variable": (test.variables, "The cases that lack each, against those that have it."),
-        "By pattern": (test.groups, "Each large pattern, against the cases with its variables."),
+        "By variable": (
+            test.variables,
+            diagnosis.findings.variables,
+            "The cases that lack each, against those that have it.",
+        ),
+        "By pattern": (
+            test.groups,
+            diagnosis.findings.groups,
+            "Each large pattern, against the cases with its variables.",
+        ),
     }
-    for title, (table, text) in parts.items():
+    for title, (table, findings, text) in parts.items():
         if len(table):
             st.markdown(f"**{title}.** {text}")
             ordered = table.sort_values("pvalue", kind="stable")
-            show_table(title, tables.findings_table(ordered, diagnosis.settings.alpha))
+            show_table(title, tables.findings_table(ordered, findings))

@@ -10,10 +10,21 @@ _ALERTS = {AGAINST: (st.warning, ":material/flag:"), NO_EVIDENCE: (st.info, ":ma
 
 def show_verdict(verdict: Verdict, *, then: str | None = None) -> None:
     """Show the headline with `then` or, by default, with the clearest finding and every caution."""
-    answer = next(iter(verdict.findings), verdict.meaning) if then is None else then
-    lines = [f"**{literal(verdict.headline)}.** {literal(answer)}"]
+    lines = [then] if then is not None else [*_answer(verdict), *verdict.scope]
+    lines = [f"**{literal(verdict.headline)}.** {literal(lines[0])}", *map(literal, lines[1:])]
     if then is None:
-        lines += map(literal, verdict.scope)
         lines += [f"**Caution.** {literal(warning)}" for warning in verdict.warnings]
     alert, icon = _ALERTS.get(verdict.outcome, (st.error, ":material/block:"))
     alert("  \n".join(lines), icon=icon)
+
+
+def unseen_findings(verdict: Verdict) -> list[str]:
+    """Return the findings that `show_verdict` leaves out."""
+    return [finding for finding in verdict.findings if finding not in _answer(verdict)]
+
+
+def _answer(verdict: Verdict) -> list[str]:
+    """Return the clearest finding; none while a likely skip may account for it."""
+    if verdict.findings and any(caution.kind == "skip" for caution in verdict.cautions):
+        return []
+    return [next(iter(verdict.findings), verdict.meaning)]

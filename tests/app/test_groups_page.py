@@ -1,0 +1,75 @@
+from mcar_core import missing_patterns
+from pages._ui.groups import band
+from tests.app.driving import INPUTS, App
+from tests.reference import mcar_data
+
+
+def test_automatic_elimination_goes_into_the_undoable_trail():
+    app = App("example4").go("Groups")
+    assert "Group 3 stands out" in app.text
+    assert "No group stands out any more" in app.press("Eliminate automatically").text
+    app.press("Restore group 3")
+    assert app.workspace.dataset.trail.steps == [(), (3,), (3, 2), (2,)]
+    assert "244 of 300" in app.press("Undo").text
+    assert "we removed the cases missing only y3" in app.go("Report").text
+    assert "300 of 300" in app.go("Groups").press("Reset").text
+
+
+def test_variance_tests_name_the_variables_of_the_selected_group():
+    app = App("example4").go("Groups").tab("comparison", "Which variables differ in spread")
+    assert "The spread of" in app.text
+    assert "y3," not in app.test.table[0].value.to_csv()
+
+
+def test_the_group_that_the_tests_page_names_stands_out_and_the_last_two_are_kept():
+    app = App("airquality").go("Groups")
+    assert "Group 2 stands out" in app.text
+    assert "where Month is 6" in app.text
+    assert "need not show here" in app.text
+    for label in ("Eliminate group 2", "Eliminate automatically"):
+        assert app.widget("button", label).disabled
+        assert "only one group" in app.widget("button", label).help
+
+
+def test_the_banner_and_the_button_follow_the_chosen_group():
+    app = App("example4").go("Groups").set("selectbox", "choose a group", 4)
+    assert "Group 4 (lacks y5) is not clearly different" in app.text
+    assert app.widget("button", "Eliminate group").label == "Eliminate group 4"
+    assert app.set("number_input", "Seed", 2).widget("selectbox", "choose a group").value in (2, 3)
+
+
+def test_raised_boxes_are_explained_and_a_quick_band_comes_unasked(monkeypatch):
+    monkeypatch.setattr(band, "_QUICK_SECONDS", 1e9)
+    monkeypatch.setattr(band, "_TRIAL_SECONDS", 1e9)
+    text = App(mcar_data(n=100, p=2), imputations=5).go("Groups").text
+    for words in ("No group stands out", "A raised box alone is no finding", "the shaded band"):
+        assert words in text
+
+
+def test_a_slow_band_waits_to_be_asked_for(monkeypatch):
+    monkeypatch.setattr(band, "_TRIAL_SECONDS", -1e9)
+    app = App(mcar_data(n=100, p=2), imputations=5).go("Groups")
+    assert "the shaded band" not in app.text
+    assert "the shaded band" in app.press("Show how high").text
+
+
+def test_a_file_of_categories_has_no_boxplots_but_shows_the_groups_shares():
+    text = App(INPUTS / "designs" / "only_categories.csv").go("Groups").text
+    for words in ("Group 2 stands out", "There are no boxplots", "Shares are of the cases"):
+        assert words in text
+
+
+def test_wide_data_with_only_rare_patterns_get_a_verdict_and_a_way_on():
+    text = App(mcar_data(n=200, p=30, missing=0.1)).go("Groups").text
+    assert "permutation test, p" in text
+    assert "too small" in text
+
+
+def test_a_variable_that_an_elimination_leaves_collinear_is_set_aside():
+    data = mcar_data(n=300).assign(sum=lambda d: d.y1 + d.y2)
+    odd = data["y4"].isna() & data.drop(columns="y4").notna().all(axis=1)
+    data.loc[odd, "sum"] += np.linspace(-3, 3, odd.sum())
+    app = App(data).go("Groups")
+    app.set("selectbox", "choose a group", int(missing_patterns(data).numbers[odd].iloc[0]))
+    assert "set aside sum" in app.press("Eliminate group").text
+    assert "set aside sum" not in app.press("Undo").text
