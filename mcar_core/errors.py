@@ -28,3 +28,7 @@ class CollinearError(DataError):
 
 class TooLittleDataError(DataError):
     """The cases do not determine the covariances of so many variables."""
+
+
+class NotConvergedError(TooLittleDataError):
+    """EM was still moving when it stopped."""

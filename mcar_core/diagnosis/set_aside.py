@@ -12,7 +12,7 @@ import numpy as np
 
 from mcar_core._attempt import Attempt, attempt
 from mcar_core._wording import by_reason, counted, listed
-from mcar_core.errors import CollinearError, DataError, TooLittleDataError
+from mcar_core.errors import CollinearError, DataError, NotConvergedError, TooLittleDataError
 from mcar_core.estimation import em
 from mcar_core.study.data import StudyData
 from mcar_core.study.derived import derived_columns
@@ -70,12 +70,19 @@ class Published(Attempt[T]):
 def run_setting_aside(
     columns: Columns, test: Callable[[Columns, dict[str, Any]], T], em_options: dict[str, Any]
 ) -> Published[T]:
-    """Run `test(columns, em_options)` on as many of the columns as it can take."""
+    """Run `test(columns, em_options)` on as many of the columns as it can take.
+
+    No column is blamed where EM was given fewer iterations than usual.
+    """
     tries = 0
     while True:
         options = affordable(columns, em_options, retry=tries > 0)
         done = attempt(lambda: test(columns, options))  # noqa: B023 - called at once
-        fewer = done.error and _after(done.error, columns, tries)
+        cut_short = (
+            isinstance(done.error, NotConvergedError)
+            and em_options["max_iterations"] < em.MAX_ITERATIONS
+        )
+        fewer = done.error and not cut_short and _after(done.error, columns, tries)
         if not fewer or not fewer.taken:
             return Published(done.result, done.error, columns=columns)
         tries += _FEW_TOGETHER in [fewer.aside[name] for name in fewer.aside - columns.aside.keys()]

@@ -12,7 +12,7 @@ from mcar_core import _progress
 from mcar_core._checks import check_count
 from mcar_core._types import Array
 from mcar_core._wording import counted, listed
-from mcar_core.errors import CollinearError, DataError, TooLittleDataError
+from mcar_core.errors import CollinearError, DataError, NotConvergedError, TooLittleDataError
 from mcar_core.estimation.condensed import Condensed
 from mcar_core.study.cases import Cases
 from mcar_core.study.patterns import Patterns
@@ -37,7 +37,7 @@ class Fit:
     def require_convergence(self) -> "Fit":
         """Refuse to go on from estimates that are still moving."""
         if not self.converged:
-            raise TooLittleDataError(
+            raise NotConvergedError(
                 f"The EM estimates did not converge in {counted(self.iterations, 'iteration')}, "
                 "so no result can be trusted. Leave out the variables with the most missing "
                 "values, or raise the iteration limit."

@@ -73,6 +73,8 @@ def _reading(record: Record) -> Iterator[str]:
     if selection.design.wide:
         yield f"data = mcar.to_wide(data, id={selection.unit!r}, time={selection.time!r})"
         yield "data = data.reset_index(drop=True)"
+    elif selection.time in selection.data and selection.time not in selection.chosen:
+        yield f'data[{selection.time!r}] = rows[{selection.time!r}].astype("str")'
     yield f"design = {selection.options!r}"
     if record.further or record.known or record.imputed:
         yield "\n# The published tests take numbers, and count ordered answers as 1, 2, ..."

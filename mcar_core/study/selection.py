@@ -71,6 +71,8 @@ class Selection:
             rows, data = data.reset_index(), data.reset_index(drop=True)
         elif unit:
             data = data.assign(**{unit: long[unit]})
+            if time and time not in data and not Visits.of(long, unit, time).scattered:
+                data[time] = long[time].astype("str")  # it marks the waves, but is no number
         selection = cls(table, conditions, design, chosen, long, unit, time, rows, data)
         selection.study  # noqa: B018 - so that unusable choices are refused here
         return selection
@@ -91,8 +93,7 @@ class Selection:
         reasons: dict[Any, str] = {
             name: _why_left_out(self.table, name)
             for name in self.table.columns
-            if name not in (*self.chosen, self.unit)
-            and not (self.design.wide and name == self.time)
+            if name not in self._used
         }
         gaps = {
             name: int(self.long[name].isna().sum()) + len(self.table.columns[name].stray_values)
@@ -146,8 +147,12 @@ class Selection:
 
     def left_out_note(self) -> str | None:
         """Say which columns are neither variables nor part of the design, and why."""
-        layout = [self.unit, self.time if self.design.wide else None]
-        return self.table.left_out_note([*self.chosen, *filter(None, layout)])
+        return self.table.left_out_note(self._used)
+
+    @cached_property
+    def _used(self) -> list[str]:
+        time = self.time if self.design.wide or self.time in self.data else None
+        return [*self.chosen, *filter(None, [self.unit, time])]
 
     def notes(self) -> list[str]:
         """Say what was read, what was left out, and how the rows were arranged."""

@@ -1,3 +1,5 @@
+import numpy as np
+
 from mcar_core import missing_patterns
 from pages._ui.groups import band
 from tests.app.driving import INPUTS, App
@@ -33,7 +35,7 @@ def test_the_group_that_the_tests_page_names_stands_out_and_the_last_two_are_kep
 
 def test_the_banner_and_the_button_follow_the_chosen_group():
     app = App("example4").go("Groups").set("selectbox", "choose a group", 4)
-    assert "Group 4 (lacks y5) is not clearly different" in app.text
+    assert "Group 4 (lacks y2) is not clearly different" in app.text
     assert app.widget("button", "Eliminate group").label == "Eliminate group 4"
     assert app.set("number_input", "Seed", 2).widget("selectbox", "choose a group").value in (2, 3)
 

@@ -15,9 +15,9 @@ def grouped(app, by):
 
 def test_nothing_is_run_until_a_grouping_is_chosen():
     app = App("penguins").go("Known groups")
-    assert "Hawkins" not in app.text
+    assert "Hawkins p" not in app.text
     assert not app.test.error
-    assert "Hawkins" in grouped(app, "species").text
+    assert "Hawkins p" in grouped(app, "species").text
 
 
 def test_a_variable_that_one_group_lacks_is_set_aside():

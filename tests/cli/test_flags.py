@@ -78,6 +78,16 @@ def test_the_wide_form_is_asked_for_or_taken_where_only_rows_are_absent(run, wor
     assert any("one row per person" in note for note in printed["notes"])
 
 
+def test_rows_are_compared_within_waves_that_are_dates(run, tmp_path):
+    data = pd.read_csv(VISITS)
+    data["age"] += 20 * data["visit"]
+    data["date"] = pd.to_datetime(data.pop("visit").map("2024-0{}-15".format))
+    data.to_csv(tmp_path / "dated.csv", index=False)
+    printed = run(tmp_path / "dated.csv", "--json")
+    assert "within each date" in printed["explanation"][0]
+    assert printed["verdict"] == "no evidence against MCAR"
+
+
 def test_reading_flags_override_the_guesses(run, tmp_path):
     data = load("airquality").assign(sky=["high", "a, b", "low"] * 51)
     path = tmp_path / "odd.txt"
@@ -117,9 +127,10 @@ def test_abbreviations_of_released_flags_still_work(run):
         [TRIAL, "--outcome", "final", "--predictors", "arm,baseline", "--role", "age=number"],
         [SKIPS, "--not-applicable", "cigarettes:smoker=no"],
         [VISITS],
+        [VISITS, "--leave-out", "visit"],
         [ABSENT, "--wide", "id,visit"],
     ],
-    ids=["model", "skip rule", "units", "wide"],
+    ids=["model", "skip rule", "units", "time no variable", "wide"],
 )
 def test_the_saved_file_and_the_script_repeat_the_numbers(
     run, words, tmp_path, monkeypatch, capsys
