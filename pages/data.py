@@ -15,6 +15,8 @@ from pages._ui.kit.navigation import heading, link
 from pages._ui.kit.widgets import tabs
 from pages._ui.state.dataset import Dataset
 from pages._ui.state.session import workspace
+from pages._ui.study.controls import show_design
+from pages._ui.study.offers import summary_of
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 200, 200
 
@@ -43,6 +45,7 @@ def render() -> None:
         show_sheets(table)
         _summary(dataset, table)
         show_offers(dataset, table)
+        show_design(dataset.results)
     sections = {
         "Variables": lambda: show_variables(dataset, table),
         "Cases": lambda: _cases(dataset, table),
@@ -55,13 +58,14 @@ def render() -> None:
 
 def _summary(dataset: Dataset, table: Table) -> None:
     try:
-        patterns = dataset.results.selection.patterns
+        selection = dataset.results.selection
     except DataError as error:
         show_error(error)
         return
-    has_gaps = patterns.missing.any()
+    patterns, visits = selection.patterns, selection.visits
+    has_gaps = patterns.missing.any() or bool(visits and visits.absent)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{literal(patterns.summary())}**", width="stretch")
+        st.markdown(f"**{literal(summary_of(selection))}**", width="stretch")
         if has_gaps:
             link("Patterns", "**Next: Patterns**")
     notes = [*patterns.caveats()]
