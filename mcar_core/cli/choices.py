@@ -97,9 +97,10 @@ def _design(results: Results, flags: Namespace) -> dict[str, Any]:
         if len(pair := _items(flags.wide)) != 2:
             raise DataError("Write --wide as ID,TIME: the columns of the person and of the wave.")
         design |= {"unit": pair[0], "time": pair[1], "wide": True}
+    rules = [rule for entry in flags.not_applicable or () for rule in _skip_rules(entry)]
     return {
         "design": {name: value for name, value in design.items() if value is not None}
-        | {"skip_rules": (*before.skip_rules, *map(_skip_rule, flags.not_applicable or ()))}
+        | {"skip_rules": (*before.skip_rules, *rules)}
         | {"declined_skips": (*before.declined_skips, *_names(flags.applies, columns))}
     }
 
@@ -118,12 +119,12 @@ def _model(results: Results, flags: Namespace) -> dict[str, Any]:
     return {"impact": impact}
 
 
-def _skip_rule(entry: str) -> SkipRule:
+def _skip_rules(entry: str) -> list[SkipRule]:
     names, _, answers = entry.partition("=")
     variable, _, gate = names.partition(":")
     if not (variable and gate and answers):
         raise DataError("Write --not-applicable as NAME:GATE=A,B, as in cigarettes:smoker=no.")
-    return SkipRule(variable.strip(), gate.strip(), _items(answers))
+    return [SkipRule(name, gate.strip(), _items(answers)) for name in _items(variable)]
 
 
 def _pair(entry: str, flag: str, form: str) -> tuple[str, str]:

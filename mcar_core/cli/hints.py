@@ -3,7 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
-from mcar_core._wording import listed, value_text
+from mcar_core._wording import value_text
 from mcar_core.plan.results import Results
 from mcar_core.study.likely_skips import by_condition
 from mcar_core.study.units import suggested_unit, unit_nouns
@@ -45,14 +45,11 @@ def design_hints(results: Results) -> Iterator[str]:
             f"{_flag('--cluster', name)}."
         )
     for skips in by_condition(results.analysis().likely_skips())[:_MOST]:
-        rules = [skip.rule for skip in skips[:_MOST]]
-        flags = (
-            _flag("--not-applicable", f"{r.variable}:{r.gate}={_joined(r.answers)}") for r in rules
-        )
-        names = _joined([rule.variable for rule in rules])
+        rule, names = skips[0].rule, _joined([skip.rule.variable for skip in skips])
+        accept = _flag("--not-applicable", f"{names}:{rule.gate}={_joined(rule.answers)}")
         yield (
-            f"If {listed(rule.variable for rule in rules)} did not apply, add {' '.join(flags)}; "
-            f"if those are real gaps, {_flag('--applies', names)}."
+            f"If nothing was asked where {rule.condition}, add {accept}; if those are real gaps, "
+            f"{_flag('--applies', names)}."
         )
 
 

@@ -7,11 +7,11 @@ from typing import Any, TypeAlias
 from mcar_core._attempt import Attempt
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
-from mcar_core._wording import by_reason, listed
+from mcar_core._wording import listed
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.disagreement import disagreements, non_normal_traits
 from mcar_core.diagnosis.findings import Findings
-from mcar_core.diagnosis.set_aside import Published
+from mcar_core.diagnosis.set_aside import Published, aside_note
 from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.diagnosis.verdict import Verdict, reach_verdict
 from mcar_core.methods.mcar.little import LittleResult
@@ -201,5 +201,4 @@ def _coverage(categories: tuple[Hashable, ...], set_aside: _SetAside) -> Iterato
     shared = len(set_aside) == 2 and set_aside["little"] == set_aside["jamshidian_jalal"]
     for key, aside in list(set_aside.items())[: 1 if shared else 2]:
         if aside:
-            who = "The published tests" if shared else TEST_NAMES[key]
-            yield f"{who} set aside {by_reason(aside)}."
+            yield aside_note("The published tests" if shared else TEST_NAMES[key], aside)

@@ -49,7 +49,7 @@ class Ranges:
         """Mark the ranges whose `excess` of hits over chance sets them most apart from the rest."""
         k, present = len(totals), np.flatnonzero(totals)
         if self.variable.kind == CATEGORY:
-            order = present[np.argsort(-excess[present] / totals[present], kind="stable")]
+            order = present[np.argsort(-excess[present] / np.sqrt(totals[present]), kind="stable")]
             sets = [end[:m] for m in range(1, _MOST_NAMED + 1) for end in (order, order[::-1])]
             weights = [_PLAINER ** (len(chosen) > 1) for chosen in sets]
         else:

@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 _EM_WORK = 1.5e9  # in the units of `_step_cost`: about two seconds
 _FEWEST_STEPS, _STEPS_ON_RETRY = 100, 400
+_DERIVED = "follows from"
 _FEW_TOGETHER = "too few cases observe it together with the others"
 
 
@@ -45,7 +46,7 @@ class Columns:
         return tuple(self.study.names[j] for j in self.taken)
 
     def note(self, who: str) -> str | None:
-        return f"{who} set aside {by_reason(self.aside)}." if self.aside else None
+        return aside_note(who, self.aside) if self.aside else None
 
     def without(self, reasons: Mapping[int, str]) -> Self:
         aside = {**self.aside, **{self.study.names[j]: why for j, why in reasons.items()}}
@@ -56,7 +57,7 @@ class Columns:
         rows = None if study.n == len(study.values) else study.patterns.rows
         found = derived_columns(study.values if rows is None else study.values[rows], list(among))
         return self.without(
-            {j: f"follows from {listed(names[k] for k in sources)}" for j, sources in found}
+            {j: f"{_DERIVED} {listed(names[k] for k in sources)}" for j, sources in found}
         )
 
 
@@ -65,6 +66,13 @@ class Published(Attempt[T]):
     """A published test's result or error, with the columns of its last try."""
 
     columns: Columns = field(kw_only=True)
+
+
+def aside_note(who: str, aside: Mapping[Hashable, str]) -> str:
+    """Say what a test set aside. Past a few derived columns, their sources are not spelled out."""
+    derived = [name for name, why in aside.items() if why.startswith(_DERIVED)]
+    briefly = dict.fromkeys(derived, f"each {_DERIVED} others") if len(derived) > 4 else {}
+    return f"{who} set aside {by_reason({**aside, **briefly})}."
 
 
 def run_setting_aside(
@@ -126,7 +134,7 @@ def _after(error: DataError, columns: Columns, tries: int) -> Columns | None:
         why = "all but follows from others, among the cases that the test compares"
         return columns.without({_emptiest_first(study, named or columns.taken)[0]: why})
     if not isinstance(error, TooLittleDataError):
-        why = "is empty or constant among the cases that the test compares"
+        why = "empty or constant among the cases that the test compares"
         return columns.without(dict.fromkeys(named, why)) if named else None
     order = [*named, *(j for j in _emptiest_first(study, columns.taken) if j not in named)]
     count = min(_how_many(columns, order, tries), len(order) - 2)

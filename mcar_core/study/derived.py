@@ -60,8 +60,8 @@ def _fit(products: Array, basis: list[int], column: int) -> Array | None:
 def _derived(values: Array, observed: Array, related: list[int]) -> int | None:
     """Pick the column that was most likely computed; None if the relation fails in other rows.
 
-    A computed column is empty wherever one of its sources is. A sum stands alone on its side of
-    the equation. Otherwise the last column is taken.
+    A sum stands alone on its side of the equation. Of three columns one always does, so there it
+    counts for more that a computed column is empty wherever a source is. Else the last is taken.
     """
     seen = observed[:, related]
     rows = np.all(seen, axis=1)
@@ -70,4 +70,5 @@ def _derived(values: Array, observed: Array, related: list[int]) -> int | None:
         return None
     emptiest, signs = seen.sum(axis=0) == rows.sum(), vectors[:, 0] > 0
     alone = np.where(signs, signs.sum(), (~signs).sum()) == 1
-    return related[max(range(len(related)), key=lambda k: (emptiest[k], alone[k], k))]
+    ranks = np.lexsort((alone, emptiest, alone & (len(related) > 3)))
+    return related[ranks[-1]]

@@ -39,6 +39,13 @@ def test_a_category_is_named_by_its_level(file, parts):
     assert [part for part in parts if part not in statement] == []
 
 
+def test_rare_levels_do_not_crowd_out_the_level_that_matters():
+    home = np.array(["own"] * 150 + ["rent"] * 150 + list("abcdefgh"))
+    lacks = np.r_[np.resize([1, 0, 0, 0, 0], 150), np.resize([1, 1, 1, 0], 150), [0, 1] * 4]
+    data = pd.DataFrame({"home": home, "loan": np.where(lacks, np.nan, np.arange(308) % 7)})
+    assert re.search("where home is (own|rent),", first_finding(data).statement)
+
+
 def test_a_cut_in_a_number_gives_the_counts_that_it_states():
     data = pd.DataFrame(np.random.default_rng(2).lognormal(3, 1, (400, 2)), columns=["x", "y"])
     data["y"] = data["y"].mask(data["x"] * np.resize([1, 1, 0], 400) > 35)
