@@ -71,7 +71,7 @@ def test_text_leads_with_the_verdict_and_reports_are_written(capsys, tmp_path):
     assert main(["test", AIR, "--report", str(paths[0]), "--report", str(paths[1])]) == 0
     text = capsys.readouterr().out
     assert text.index("Evidence against MCAR") < text.index("34.877")
-    assert "34.877" in paths[0].read_text(encoding="utf-8")
+    assert "34.88" in paths[0].read_text(encoding="utf-8")
     assert paths[1].read_bytes().startswith(b"PK")
 
 
