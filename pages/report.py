@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from mcar_core.plan.results import Results
 from mcar_core.report import files
 from mcar_core.report.apa.text import Text
 from mcar_core.report.charts import report_charts
@@ -17,6 +18,7 @@ from pages._ui.kit.navigation import heading, link
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import kept, tabs
 from pages._ui.report.imputed import show_imputed_data
+from pages._ui.study.offers import show_offers
 from pages._ui.tests.verdict import show_verdict
 
 _OFFERS = {
@@ -37,27 +39,45 @@ _OFFERS = {
 def render() -> None:
     heading("Report")
     results = shell.results()
+    selection = results.selection
+    if selection.study.waves is not None and selection.visits and selection.visits.absent:
+        show_offers(results)
+        if len(selection.patterns.sizes) < 2:  # the absent rows are the only gaps
+            return
     with busy("Running the tests"):
-        record = record_of(results)
+        verdict = results.diagnosis().verdict
     scope = "This is for all cases; eliminations are reported as exploratory."
-    show_verdict(record.first.verdict, then=scope * bool(record.trail.excluded))
+    show_verdict(verdict, then=scope * bool(results.plan.trail[-1]))
     sections = {
-        "Paragraph and files": lambda: _paragraph_and_files(record),
-        "Figures": lambda: _figures(record),
+        "Paragraph and files": lambda: _paragraph_and_files(results),
+        "Figures": lambda: _figures(results),
         "Imputed data": lambda: show_imputed_data(results),
     }
     tabs(sections, "report")
     link("Simulate", "**Learn more: Simulate.** When do these tests work?")
 
 
-def _paragraph_and_files(record: Record) -> None:
+def _record(results: Results) -> Record:
+    with busy("Preparing the report"):
+        return record_of(results)
+
+
+def _paragraph_and_files(results: Results) -> None:
     words, offers = st.columns([3, 1])
+    controls = words.container(horizontal=True, vertical_alignment="center")
+    with controls:  # first, so that a slow choice can be taken back after Cancel
+        _choices(results)
     with words:
-        _paragraphs(record)
+        record = _record(results)
+        texts = paragraphs(record)
+        _show(texts)
+        show_notes(record.failures)
+    with controls.popover("Copy as plain text", icon=":material/content_copy:", type="tertiary"):
+        st.code("\n\n".join(map(str, texts)), language=None, wrap_lines=True)
     with offers.container(gap="xsmall"):
         for file, (label, holds) in _OFFERS.items():
             offer_file(
-                record.results,
+                results,
                 label,
                 partial(file.make, record),
                 file.name,
@@ -69,26 +89,22 @@ def _paragraph_and_files(record: Record) -> None:
             )
 
 
-def _paragraphs(record: Record) -> None:
-    texts = paragraphs(record)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        kept(
-            st.toggle,
-            "Lead with Little's test",
-            key="plan.lead_with_little",
-            default=False,
-            disabled=record.first.little is None,
-            help="For journals that expect it. The conclusion stays the same.",
-        )
-        included = reports_impact(record.results)
-        kept(st.toggle, "Include impact", key="plan.report_impact", default=included)
-        with st.popover("Copy as plain text", icon=":material/content_copy:", type="tertiary"):
-            st.code("\n\n".join(map(str, texts)), language=None, wrap_lines=True)
+def _choices(results: Results) -> None:
+    kept(
+        st.toggle,
+        "Lead with Little's test",
+        key="plan.lead_with_little",
+        disabled=results.diagnosis().little is None,
+        help="For journals that expect it. The conclusion stays the same.",
+    )
+    kept(st.toggle, "Include impact", key="plan.report_impact", default=reports_impact(results))
+
+
+def _show(texts: list[Text]) -> None:
     with st.container(border=True):
         st.markdown("\n\n".join(map(_markdown, texts)))
     if any(run.exhibit for text in texts for run in text.runs):
         st.caption("The numbered tables are in the Word and HTML reports.")
-    show_notes(record.failures)
 
 
 def _markdown(text: Text) -> str:
@@ -97,8 +113,9 @@ def _markdown(text: Text) -> str:
     )
 
 
-def _figures(record: Record) -> None:
-    st.iframe(html_figures(report_charts(record)), height=560, alt="The report's figures")
+def _figures(results: Results) -> None:
+    charts = report_charts(_record(results))
+    st.iframe(html_figures(charts), height="content", alt="The report's figures")
 
 
 shell.page(render)

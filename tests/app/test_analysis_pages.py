@@ -104,7 +104,8 @@ def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
 
 def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
     monkeypatch.setattr(large_downloads, "_QUICK_CELLS", 0)
-    app = App("example4").go("Report").tab("report", "Imputed data").press("Prepare: Imputed")
+    app = App("example4").go("Report").tab("report", "Imputed data")
+    app.set("selectbox", "Method", "normal").press("Prepare: Imputed")
     assert app.widget("download_button", "Ready: Imputed")
     assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
     assert not app.test.main.download_button

@@ -114,7 +114,8 @@ def test_report_opens_offline_and_saves_its_figures(visitor, tmp_path):
     assert started.value.suggested_filename == "missing-data-patterns.png"
     visitor.context.set_offline(True)
     visitor.page.goto((tmp_path / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(9)
+    figures = (tmp_path / "report.html").read_text(encoding="utf-8").count("data-figure=")
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(figures)
     expect(visitor.page.locator(".js-plotly-plot").first).to_contain_text("<b>Solar</b> %{y}")
     assert visitor.download("Save as SVG").startswith(b"<svg")
     assert visitor.download("Save as PNG").startswith(b"\x89PNG")

@@ -1,0 +1,17 @@
+from tests.app.driving import INPUTS, App
+
+
+def test_the_toggles_shape_the_text_and_are_kept_in_the_plan():
+    app = App("airquality").go("Report")
+    assert "multiply imputed" in app.text
+    app.set("toggle", "Lead with Little", True).set("toggle", "Include impact", False)
+    assert app.text.index("Little's (1988)") < app.text.index("Our conclusion rests")
+    assert "multiply imputed" not in app.text
+    assert (app.dataset.plan.lead_with_little, app.dataset.plan.report_impact) == (True, False)
+
+
+def test_categories_alone_get_a_paragraph_and_chained_imputations():
+    app = App(INPUTS / "designs" / "only_categories.csv").go("Report")
+    assert "We could not apply Little's test" in app.text
+    assert "Save this analysis" in [button.label for button in app.test.main.download_button]
+    assert app.tab("report", "Imputed data").widget("download_button", "SPSS")
