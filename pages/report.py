@@ -71,7 +71,7 @@ def _paragraph_and_files(results: Results) -> None:
         record = _record(results)
         texts = paragraphs(record)
         _show(texts)
-        show_notes(record.failures)
+        show_notes([*record.failures, *results.table.cautions])
     with controls.popover("Copy as plain text", icon=":material/content_copy:", type="tertiary"):
         st.code("\n\n".join(map(str, texts)), language=None, wrap_lines=True)
     with offers.container(gap="xsmall"):

@@ -9,7 +9,7 @@ from mcar_core import load_example
 from mcar_core.diagnosis.cautions import Caution
 from mcar_core.report.paragraph import paragraph
 from mcar_core.study.skip_rules import SkipRule
-from tests.report.records import NAMES, design_record, example_record, frame_record
+from tests.report.records import DESIGNS, NAMES, design_record, example_record, frame_record
 
 
 @pytest.fixture(scope="module")
@@ -139,3 +139,12 @@ def test_further_analyses_follow_with_their_warnings(trial):
     assert sorted(topics, key=text.index) == list(topics)
     assert trial.impact.warnings  # five imputations are too few
     assert all(warning in text for warning in trial.impact.warnings)
+
+
+def test_it_says_how_absent_rows_were_counted():
+    rows = pd.read_csv(DESIGNS / "visits_absent_rows.csv")  # 120 people x 5 visits, less 136
+    assert "a wave with no row counted as missing" in paragraph(
+        frame_record(rows, design={"wide": True})
+    )
+    rows.iloc[::7, -1] = np.nan
+    assert "no row (136 in all) were not counted as missing" in paragraph(frame_record(rows))

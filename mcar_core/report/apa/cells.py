@@ -86,7 +86,9 @@ def _cell(value: object, heading: str, decimals: int) -> str:
         return share(float(value))
     if _SHORT.get(heading) == "FMI":  # it cannot exceed 1, so it has no leading zero
         return number(float(value)).removeprefix("0")
-    whole = isinstance(value, Integral) or (heading in ("df", "Cases") and value % 1 == 0)
+    if heading == "df":
+        return f"{value:.10g}"
+    whole = isinstance(value, Integral) or heading == "Cases"
     return number(float(value), 0 if whole else decimals)
 
 

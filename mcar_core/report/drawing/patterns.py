@@ -39,7 +39,7 @@ def draw_patterns(table: pd.DataFrame, names: Sequence[Hashable], patterns: int)
     note = "Each row is a pattern. Dark cells mark its missing variables; bars count its cases."
     note += shown_note(len(shown), patterns, "largest patterns")
     if len(columns) < len(names):
-        note += f" It includes the {len(columns)} variables missing in most of these patterns."
+        note += f" Only the {len(columns)} variables that they most often lack are included."
     return sheet.picture(note)
 
 
@@ -63,6 +63,7 @@ def draw_contributions(table: pd.DataFrame) -> Picture:
         note += " Boxes hold the middle half of the imputations, and whiskers all of them."
     sheet.name_rows(panel, [_group(shown, group) for group in shown.index], 40)
     panel.set(xlabel="Contribution to the non-parametric statistic", xlim=(0, None))
+    panel.set_ylabel("Pattern" if "missing" in table else "Group")
     return sheet.picture(
         note + shown_note(len(shown), len(table), "groups with the highest values")
     )

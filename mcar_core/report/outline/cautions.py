@@ -38,14 +38,17 @@ def named(names: list[Any], noun: str = "variable") -> Text:
     return series(names) if len(names) <= MOST_NAMED else text(count(len(names), noun))
 
 
+def worded(reason: str) -> str:
+    return next((new for old, new in _REASONS.items() if reason.startswith(old)), reason)
+
+
 def with_reasons(reasons: Mapping[Hashable, str], table: Table) -> Text:
     """Name a few columns with the reasons for leaving them out; count many, and cite a table."""
     if len(reasons) > MOST_NAMED:
         return text("{many} ({table})", many=count(len(reasons), "variable"), table=table)
     names: dict[str, list[Hashable]] = {}
     for name, reason in reasons.items():
-        words = next((new for old, new in _REASONS.items() if reason.startswith(old)), reason)
-        names.setdefault(words, []).append(name)
+        names.setdefault(worded(reason), []).append(name)
     return series(text("{names} ({why})", names=series(names[why]), why=why) for why in names)
 
 

@@ -39,7 +39,9 @@ def impact_section(record: Record) -> Section | None:
 def _exhibits(impact: Impact) -> Iterator[Table | Figure]:
     if impact.balance["difference"].notna().any():
         yield _balance_table(impact.balance)
-    yield from _both_ways(impact.means, "Means both ways", "the means and shares", text(_MEANS))
+    kinds = {term.is_share for term in impact.means.estimates.estimand.terms}
+    what = " and ".join("shares" if is_share else "means" for is_share in sorted(kinds))
+    yield from _both_ways(impact.means, "Means both ways", f"the {what}", text(_MEANS))
     if model := impact.model:
         note = restyled(model.description)
         yield from _both_ways(model, "Model both ways", "the regression coefficients", note)

@@ -26,8 +26,8 @@ _VARIANCES = {
     "n": "Cases",
     "statistic": "Statistic",
     "adjusted_pvalue": "Adjusted p",
-    "smallest": "Smallest variance",
-    "largest": "Largest variance",
+    "smallest": "Group with smallest variance",
+    "largest": "Group with largest variance",
     "ratio": "Ratio",
 }
 _MOST_VARIANCES = 60
@@ -41,8 +41,9 @@ def known_groups_section(record: Record) -> Section | None:
     tests = results_table([pair, *normal], alpha, independent=not known.caveats)
     note = text("The groups are those of {by}; α = {alpha}.", by=known.by, alpha=level(alpha))
     shows = "the tests of equal covariances between groups"
-    exhibits: list[Table | Figure] = [Table("Known groups", shows, tests, note)]
-    sentences = [*_covariances(known), *_normal_tests(known)]
+    table = Table("Known groups", shows, tests, note)
+    exhibits: list[Table | Figure] = [table]
+    sentences = [*_covariances(known, table), *_normal_tests(known)]
     if variances and variances.results:
         exhibits.append(table := _variance_table(variances, note))
         sentences.append(_variances(known, variances, table))
@@ -53,20 +54,31 @@ def known_groups_section(record: Record) -> Section | None:
     return Section("Known Groups", [paragraph], exhibits)
 
 
-def _covariances(known: KnownGroupTests) -> Iterator[Text]:
+def remarks(known: KnownGroupTests | None) -> Iterator[str]:
+    """Yield each test's caveats, or the reason why it could not run."""
+    for done in (known.covariances(), known.variances(), known.distribution()) if known else ():
+        yield from done.result.caveats if done.result else [str(done.error)] * bool(done.error)
+    if known and (error := known.normal_tests().error):
+        yield str(error)
+
+
+def _covariances(known: KnownGroupTests, table: Table) -> Iterator[Text]:
     done = known.covariances()
     if (pair := done.result) is None:
         yield text("We could not compare covariances between the groups of {by}.", by=known.by)
         return
     yield text(
         "We compared the covariances of {variables} between {groups} defined by {by} (*n* = {n:,}) "
-        "by Jamshidian and Jalal's (2010) tests{how}.",
+        "by Jamshidian and Jalal's (2010) tests{how} ({table}).",
+        table=table,
         variables=named(list(done.columns.names)),
         groups=count(len(pair.groups), "group"),
         by=known.by,
         n=pair.n,
         how=published.imputed_how(pair),
     )
+    if aside := list(done.columns.aside):
+        yield text("These tests could not take {names}.", names=named(aside, "other variable"))
     yield from published.pair_sentences(pair)
     if pair.nonparametric.pvalue < pair.alpha:
         yield text("Both tests can reject too often on skewed data.")
@@ -98,7 +110,7 @@ def _variance_table(variances: VarianceTable, note: Text) -> Table:
     frame: pd.DataFrame = variances.table[list(_VARIANCES)].rename(columns=_VARIANCES)
     words = text(
         "{name}, with Holm-adjusted *p* values. The ratio is that of the largest variance to the "
-        "smallest.",
+        "smallest. A dash marks a variable that could not be tested.",
         name=variances.name,
     )
     shows = "the tests of equal variances between groups"

@@ -9,7 +9,7 @@ from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE
 from mcar_core.report.apa.text import Text, joined, level, p_is, text
 from mcar_core.report.outline import findings, gaps, published
-from mcar_core.report.outline.cautions import in_paper_voice
+from mcar_core.report.outline.cautions import in_paper_voice, worded
 from mcar_core.report.outline.design import arrangement
 from mcar_core.report.outline.parts import Section, Table
 from mcar_core.report.record import Record
@@ -40,8 +40,8 @@ def missing_data_section(record: Record) -> Section:
     leads = bool(little) and (record.plan.lead_with_little or first.verdict.basis == "little")
     verdict = [_verdict(first, leads), *findings.finding_sentences(first, found), *after]
     sentences = [
-        arrangement(record.selection),
         *gaps.gap_sentences(record, variables),
+        arrangement(record.selection),
         *before,
         _aim(first),
         *([little, *verdict] if leads else [*verdict, little]),
@@ -117,5 +117,10 @@ def _left_out_table(first: Diagnosis) -> Table:
     for name, reason in {**pair, **little}.items():
         one = "Little's test" if name in little else "Tests of equal covariances"
         rows.append((name, "Published tests" if name in little and name in pair else one, reason))
-    frame = pd.DataFrame(rows, columns=["Variable", "Left out of", "Reason"]).set_index("Variable")
+    names: dict[tuple[str, str], list[str]] = {}
+    for name, tests, reason in rows:
+        names.setdefault((tests, worded(reason)), []).append(str(name))
+    grouped = [(*key, ", ".join(some)) for key, some in names.items()]
+    frame = pd.DataFrame(grouped, columns=["Left out of", "Reason", "Variables"])
+    frame = frame.set_index("Left out of")
     return Table("Left out", "the variables left out of tests", frame)

@@ -44,10 +44,10 @@ class Outline:
 
     def _call_out(self, exhibits: list[Table | Figure]) -> Text:
         parts = [
-            f"{self.labels[exhibit]}{',' if position else ' shows'} {exhibit.shows}"
+            f"{self.labels[exhibit]}{',' if position and len(exhibits) > 2 else ' shows'} {exhibit.shows}"
             for position, exhibit in enumerate(exhibits)
         ]
-        return text("{parts}.", parts=series(parts, ";"))
+        return text("{all}.", all=series(parts, ";") if len(parts) > 2 else ", and ".join(parts))
 
     def references(self) -> list[Text]:
         texts = [words for part in self.sections for words in (*part.paragraphs, *part.notes)]

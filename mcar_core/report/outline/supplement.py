@@ -10,6 +10,7 @@ from mcar_core.diagnosis.diagnose import TEST_NAMES, Diagnosis
 from mcar_core.figures.boxplots import plot_contributions
 from mcar_core.report.apa.text import text
 from mcar_core.report.drawing.patterns import draw_contributions
+from mcar_core.report.outline.known_groups import remarks
 from mcar_core.report.outline.parts import Figure, Section, Table
 from mcar_core.report.record import Record
 from mcar_core.report.tables import headed, imputations_table, rates_table, settings_table
@@ -40,9 +41,10 @@ def supplement_section(record: Record) -> Section:
 def _tables(record: Record) -> Iterator[Table]:
     first = record.first
     yield _patterns_table(record)
-    levels = _categories(record.selection.study)
-    note = text("A case is incomplete if it lacks any analysed variable.")
-    yield Table("Categories", "the incomplete cases by category", levels, note, _MOST_LEVELS)
+    if record.selection.patterns.complete:
+        levels = _categories(record.selection.study)
+        note = text("A case is incomplete if it lacks any analysed variable.")
+        yield Table("Categories", "the incomplete cases by category", levels, note, _MOST_LEVELS)
     if (pair := first.jamshidian_jalal) and len(pair.hawkins.pvalues) > 1:
         shows = "the tests of equal covariances across imputations"
         yield Table("Across imputations", shows, imputations_table(pair))
@@ -86,6 +88,7 @@ def notes_section(record: Record) -> Section:
         *(f"{TEST_NAMES[test]} could not run. {error}" for test, error in errors),
         *record.caveats(),
         *(f"Boxplots: {note}" for note in _boxplot_caveats(record.first)),
+        *(f"Known groups: {note}" for note in remarks(record.known)),
     ]
     texts = [text("{note}", note=note) for note in dict.fromkeys(notes)]
     return Section("Notes for the Author", notes=texts, supplementary=True)

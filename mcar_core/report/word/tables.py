@@ -38,6 +38,10 @@ def add_table(document: Document, columns: list[Column]) -> None:
         row._tr.get_or_add_trPr().append(element("cantSplit"))
         for cell, column in zip(row.cells, columns, strict=True):
             _fill(cell, text("{value}", value=column.cells[i]), style, _alignment(column), keep)
+    for position in range(1, len(columns)):
+        if columns[position - 1].numeric and not columns[position].numeric:
+            for cell in grid.columns[position].cells:  # keep words clear of the numbers before them
+                cell.paragraphs[0].paragraph_format.left_indent = Inches(0.12)
 
 
 def _widths(columns: list[Column]) -> Array:
