@@ -22,13 +22,14 @@ from mcar_core.plan import Plan
 from mcar_core.plan.results import Results
 from mcar_core.study.selection import Selection
 from mcar_core.study.source import Source
+from mcar_core.study.variables import CATEGORY
 
 NOT_PEER_REVIEWED = (
     "The permutation test is MCAR Lab's own construction from standard parts. It is approximate "
     "and has not been peer-reviewed, so report the published tests beside it."
 )
 INDEPENDENCE = "All the tests assume that the cases are independent of one another."
-_QUICK_IMPUTATION = 2e6  # cases times variables squared: a few seconds
+_QUICK_IMPUTATION = 2e6  # cases times terms squared: a few seconds
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -115,7 +116,8 @@ def reports_impact(results: Results) -> bool:
     plan, study = results.plan, results.selection.study
     if plan.report_impact is not None:
         return plan.report_impact
-    quick = study.n * study.p**2 <= _QUICK_IMPUTATION
+    terms = sum(len(v.levels) - 1 if v.kind == CATEGORY else 1 for v in study.variables)
+    quick = study.n * terms**2 <= _QUICK_IMPUTATION
     asked = plan.impact.outcome or plan.impact.sensitivity
     return bool(asked) or (quick and not results.analysis().likely_skips())
 

@@ -8,7 +8,6 @@ import streamlit as st
 from mcar_core.diagnosis import analysis, published
 from mcar_core.plan import results
 from mcar_core.study.source import Source
-from pages._ui.kit import large_downloads
 from tests.app.driving import App
 from tests.reference import FOLDER
 
@@ -100,15 +99,6 @@ def test_changing_pages_or_looks_recomputes_nothing(monkeypatch):
     app.go("Groups").tab("groups boxplots", "Hawkins test (Pᵢ)").set("toggle", "Log scale", False)
     with pytest.raises(AssertionError):
         app.set("number_input", "Seed", 2)
-
-
-def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
-    monkeypatch.setattr(large_downloads, "_QUICK_CELLS", 0)
-    app = App("example4").go("Report").tab("report", "Imputed data")
-    app.set("selectbox", "Method", "normal").press("Prepare: Imputed")
-    assert app.widget("download_button", "Ready: Imputed")
-    assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
-    assert not app.test.main.download_button
 
 
 def test_the_verdict_is_shown_before_any_published_test_runs(monkeypatch):

@@ -1,3 +1,4 @@
+from pages._ui.kit import large_downloads
 from tests.app.driving import INPUTS, App
 
 
@@ -15,3 +16,12 @@ def test_categories_alone_get_a_paragraph_and_chained_imputations():
     assert "We could not apply Little's test" in app.text
     assert "Save this analysis" in [button.label for button in app.test.main.download_button]
     assert app.tab("report", "Imputed data").widget("download_button", "SPSS")
+
+
+def test_a_prepared_download_is_not_offered_for_other_choices(monkeypatch):
+    monkeypatch.setattr(large_downloads, "_QUICK_CELLS", 0)
+    app = App("example4").go("Report").tab("report", "Imputed data")
+    app.set("selectbox", "Method", "normal").press("Prepare: Imputed")
+    assert app.widget("download_button", "Ready: Imputed")
+    assert app.set("number_input", "Copies", 2).widget("button", "Prepare: Imputed")
+    assert not app.test.main.download_button

@@ -41,7 +41,7 @@ def trial_record():
     return frame_record(
         load("trial"),
         design={"waves": ("baseline", "midway", "final")},
-        known={"by": "arm", "normal_tests": True, "complete_only": True, "distribution": "age"},
+        known={"by": "arm", "normal_tests": True, "distribution": "age"},
         impact=model | {"sensitivity": SensitivityChoices(low=-40, high=40)},
         report_impact=None,
     )

@@ -48,6 +48,7 @@ def test_a_new_kind_of_caution_is_never_dropped(air):
     ("caution", "words"),
     [
         (Caution("borderline", "Use more shuffles."), "the evidence is weak either way"),
+        (Caution("drop-out", "Report both.", {"score": "bdi", "pvalue": 0.027}), "seen, p = .027"),
         (Caution("small", "Use more shuffles.", {"effect": 0.123}), "at most about 0.12 SD"),
         (Caution("few units", "Use more shuffles.", {"units": "12 schools"}), "only 12 schools"),
     ],
@@ -97,7 +98,7 @@ def test_it_says_what_the_published_tests_left_out():
 
 def test_a_hawkins_rejection_of_heavy_tails_is_put_down_to_non_normality(air):
     heavy = paragraph(example_record("example2"))  # drawn from a t distribution, under MCAR
-    assert "suggests non-normality rather than to unequal covariances" in heavy
+    assert "suggests non-normality rather than unequal covariances" in heavy
     assert "non-normality" not in paragraph(air)
 
 
@@ -147,4 +148,6 @@ def test_it_says_how_absent_rows_were_counted():
         frame_record(rows, design={"wide": True})
     )
     rows.iloc[::7, -1] = np.nan
-    assert "no row (136 in all) were not counted as missing" in paragraph(frame_record(rows))
+    assert "no row (136 in all) were not counted or tested as missing" in paragraph(
+        frame_record(rows)
+    )

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,12 @@ from mcar_core.report.drawing.sheet import DARK, LIGHT, MID, Picture, Sheet, sho
 
 _MOST_PATTERNS, _MOST_VARIABLES, _MOST_BOXES = 15, 30, 15
 _BOX = {"whislo": "lowerfence", "q1": "q1", "med": "median", "q3": "q3", "whishi": "upperfence"}
+_BOX_STYLE: dict[str, Any] = {
+    "boxprops": {"facecolor": LIGHT},
+    "medianprops": {"color": DARK, "linewidth": 2},
+    "showfliers": False,
+    "patch_artist": True,
+}
 
 
 def draw_patterns(table: pd.DataFrame, names: Sequence[Hashable], patterns: int) -> Picture:
@@ -57,9 +64,7 @@ def draw_contributions(table: pd.DataFrame) -> Picture:
         panel.barh(places, shown["median"], 0.6, color=DARK)
     else:
         boxes = [{key: row[name] for key, name in _BOX.items()} for _, row in shown.iterrows()]
-        style = {"boxprops": {"facecolor": LIGHT}, "medianprops": {"color": DARK, "linewidth": 2}}
-        options = {"orientation": "horizontal", "showfliers": False, "patch_artist": True}
-        panel.bxp(boxes, places, widths=0.6, **options, **style)
+        panel.bxp(boxes, places, widths=0.6, orientation="horizontal", **_BOX_STYLE)
         note += " Boxes hold the middle half of the imputations, and whiskers all of them."
     sheet.name_rows(panel, [_group(shown, group) for group in shown.index], 40)
     panel.set(xlabel="Contribution to the non-parametric statistic", xlim=(0, None))

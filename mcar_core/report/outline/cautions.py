@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 from mcar_core.diagnosis.cautions import Caution
-from mcar_core.report.apa.text import Text, count, joined, series, text, were
+from mcar_core.report.apa.text import Text, count, joined, p_is, series, text, were
 from mcar_core.report.outline.gaps import MOST_NAMED, as_it_was
 from mcar_core.report.outline.parts import Table
 from mcar_core.study.likely_skips import LikelySkip, by_condition
@@ -24,12 +24,12 @@ _REASONS = {  # by their opening words; any other is given as it is
 }
 
 
-def in_paper_voice(caution: Caution, left_out: Table) -> Text:
+def in_paper_voice(caution: Caution, left_out: Table, noun: str) -> Text:
     """Reword a caution. One of a kind that has no wording here is given as it is, never dropped."""
     if caution.kind not in _WORDINGS:
         return text("{words}", words=caution.text)
     wording = _WORDINGS[caution.kind]
-    facts = {**caution.facts, "table": left_out}
+    facts = {**caution.facts, "table": left_out, "noun": noun}
     return text(wording, **facts) if isinstance(wording, str) else wording(**facts)
 
 
@@ -62,18 +62,19 @@ def _units(unit: Hashable, time: Hashable | None, **_: Any) -> Text:
     )
 
 
-def _left_out(columns: Mapping[Hashable, str], table: Table) -> Text:
+def _left_out(columns: Mapping[Hashable, str], table: Table, **_: Any) -> Text:
     return text(
         "The analysis left out {columns}, whose missing values were therefore not tested.",
         columns=with_reasons(columns, table),
     )
 
 
-def _skips(skips: tuple[LikelySkip, ...], **_: Any) -> Text:
+def _skips(skips: tuple[LikelySkip, ...], noun: str, **_: Any) -> Text:
     groups = by_condition(skips)
     told = [
         text(
-            "{names} {were} empty for all {n:,} cases where {condition}",
+            "{names} {were} empty for all {n:,} {noun}s where {condition}",
+            noun=noun,
             names=named([skip.rule.variable for skip in group]),
             were=were(len(group)),
             n=group[0].cases,
@@ -90,10 +91,22 @@ def _skips(skips: tuple[LikelySkip, ...], **_: Any) -> Text:
     )
 
 
+def _dropout(score: str, pvalue: float, **_: Any) -> Text:
+    return text(
+        "However, a narrower test of drop-out did speak against MCAR: leaving went with the last "
+        "{score} seen, {p}.",
+        score=score,
+        p=p_is(pvalue),
+    )
+
+
 _WORDINGS: dict[str, str | Callable[..., Text]] = {
     "units": _units,
+    "absent rows": "Waves for which there was no row ({rows:,} in all) were not counted or tested "
+    "as missing.",
     "left out": _left_out,
     "skip": _skips,
+    "drop-out": _dropout,
     "low power": "Power was low: differences smaller than about {detectable:.1f} *SD* would often "
     "have been missed.",
     "few units": "With only {units}, power was low, and a real difference may have been missed.",

@@ -16,16 +16,12 @@ _MOST_CONDITIONS = 3
 
 
 def arrangement(selection: Selection) -> Text:
-    """Say how the waves for which a unit has no row were counted."""
-    (one, many), visits = unit_nouns(selection.unit), selection.visits
     if not selection.design.wide:
-        words = (
-            "Waves for which a {one} had no row ({absent:,} in all) were not counted as missing."
-        )
-        return text(words, one=one, absent=visits.absent) if visits and visits.absent else Text()
+        return Text()
+    one, many = unit_nouns(selection.unit)
     return text(
-        "For this, the {rows} were arranged as one case per {one}, with a variable for each measure at each "
-        "value of {time}; a wave with no row counted as missing.",
+        "For this, the {rows} were arranged as one case per {one}, with a variable for each "
+        "measure at each value of {time}; a wave with no row counted as missing.",
         rows=count(len(selection.long), "row") + f" from {count(len(selection.rows), one, many)}",
         one=one,
         time=selection.time,

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from mcar_core.diagnosis.verdict import NO_EVIDENCE
 from mcar_core.figures.dropout import plot_course, plot_remaining
 from mcar_core.report.apa.text import joined, restyled, text
 from mcar_core.report.drawing.dropout import draw_course, draw_remaining
@@ -10,9 +9,6 @@ from mcar_core.report.outline.parts import Figure, Section, Table
 from mcar_core.report.record import Record
 
 _HEADINGS = {"seen": "Seen", "away": "Absent but returned", "left": "Left for good"}
-_CONTRAST = (
-    "Unlike the overall test, this more focused model therefore gave some evidence against MCAR."
-)
 
 
 def dropout_section(record: Record) -> Section | None:
@@ -36,7 +32,5 @@ def dropout_section(record: Record) -> Section | None:
         chart = partial(plot_course, dropout, dropout.course)
         draw = partial(draw_course, score=dropout.score, time=time)
         exhibits.append(Figure("the mean course of each drop-out pattern", chart, draw))
-    linked = dropout.model and dropout.model.pvalue < record.first.settings.alpha
-    contrast = [_CONTRAST] * bool(linked and record.first.verdict.outcome == NO_EVIDENCE)
-    paragraph = joined(map(restyled, (*dropout.sentences, *contrast, *dropout.caveats)))
+    paragraph = joined(map(restyled, (*dropout.sentences, *dropout.caveats)))
     return Section("Drop-Out", [paragraph], exhibits)

@@ -26,7 +26,7 @@ def _paragraph(record: Record) -> Text:
         return text("In an exploratory analysis, we removed patterns and then restored them all.")
     groups, last = record.groups_in_trail().loc[list(record.trail.excluded)], record.diagnoses[-1]
     noun = case_noun(record.selection.study)
-    removed = joined((_group(*row, noun) for row in groups.itertuples()), ", then ")
+    removed = joined((_group(noun, *row) for row in groups.itertuples()), ", then ")
     opening = text("In an exploratory analysis, we removed {removed}.", removed=removed)
     if last.verdict.pvalue is None:
         return joined([opening, f"The remaining {noun}s could not be tested."])
@@ -40,7 +40,7 @@ def _paragraph(record: Record) -> Text:
     return joined([opening, result])
 
 
-def _group(number: int, n: int, lacks: tuple[str, ...], noun: str) -> Text:
+def _group(noun: str, number: int, n: int, lacks: tuple[str, ...]) -> Text:
     if not lacks:
         who = text("the complete {noun}s", noun=noun)
     elif len(lacks) <= MOST_NAMED:

@@ -57,7 +57,7 @@ def _by_variable(variables: pd.DataFrame, table: Table) -> Text:
     if gappy.empty:
         return Text()
     if len(gappy) <= MOST_NAMED:
-        each = series(map(_amount, gappy.itertuples()))
+        each = series(map(_amount, gappy.index, gappy["missing"], gappy["share"]))
         return text("Values were missing for {each}.", each=each)
     low, high = share(gappy["share"].iloc[-1]), share(gappy["share"].iloc[0])
     clear_top = high != share(gappy["share"].iloc[1])
@@ -70,10 +70,8 @@ def _by_variable(variables: pd.DataFrame, table: Table) -> Text:
     )
 
 
-def _amount(row: tuple) -> Text:
-    return text(
-        "{name} (*n* = {n:,}, {share})", name=row.Index, n=row.missing, share=share(row.share)
-    )
+def _amount(name: Hashable, n: int, part: float) -> Text:
+    return text("{name} (*n* = {n:,}, {share})", name=name, n=n, share=share(part))
 
 
 def variables_table(record: Record) -> Table:
@@ -95,7 +93,7 @@ def variables_table(record: Record) -> Table:
     return Table("Variables", "the missing values by variable", frame, note)
 
 
-def _label(record: Record, name: Hashable) -> str:
+def _label(record: Record, name: str) -> str:
     column = record.selection.table.columns.get(name)
     return record.plan.labels.get(name) or (column and column.label) or ""
 

@@ -86,11 +86,10 @@ def _covariances(known: KnownGroupTests, table: Table) -> Iterator[Text]:
 
 def _normal_tests(known: KnownGroupTests) -> Iterator[Text]:
     for test in (known.normal_tests().result or ())[:1]:
-        name = f"The {test.name[0].lower()}{test.name[1:]}"
+        name = text("The {name}", name=test.name[0].lower() + test.name[1:])
         if test.name.startswith("Box"):
-            name = text(
-                "Box's (1949) *M* test" + " of the complete cases" * known.needs_complete_cases
-            )
+            cases = " of the complete cases" * known.needs_complete_cases
+            name = text("Box's (1949) *M* test{cases}", cases=cases)
         subject = text("{name}, which assumes normal data,", name=name)
         yield published.chi_square(subject, test, known.settings.alpha)
 

@@ -15,7 +15,7 @@ from mcar_core.report.outline.parts import Section, Table
 from mcar_core.report.record import Record
 from mcar_core.report.tables import results_table
 
-_ON_THE_DATA = ("left out", "skip")  # the cautions that come before any test
+_ON_THE_DATA = ("absent rows", "left out", "skip")  # the cautions that come before any test
 _CLOSINGS = {
     NO_EVIDENCE: "A non-significant result does not establish MCAR.",
     AGAINST: "No test can distinguish data missing at random from data missing not at random.",
@@ -28,12 +28,12 @@ _MEDIANS = (
 
 
 def missing_data_section(record: Record) -> Section:
-    first = record.first
+    first, noun = record.first, gaps.case_noun(record.selection.study)
     variables, left_out = gaps.variables_table(record), _left_out_table(first)
     found = findings.findings_exhibit(first)
     cautions = [c for c in first.verdict.cautions if c.kind != "units" or first.permutation]
     before, after = (
-        [in_paper_voice(c, left_out) for c in cautions if (c.kind in _ON_THE_DATA) == early]
+        [in_paper_voice(c, left_out, noun) for c in cautions if (c.kind in _ON_THE_DATA) == early]
         for early in (True, False)
     )
     little = published.little_sentence(first)
@@ -69,7 +69,10 @@ def _verdict(first: Diagnosis, after_little: bool) -> Text:
     """Give the outcome, and the test on which it rests wherever that test stands in the text."""
     outcome, test = first.verdict.outcome, first.permutation
     if first.verdict.basis is None:
-        return text("The software's permutation test could not be run, so we drew no conclusion.")
+        return text(
+            "The software's permutation test could not be run, so we drew no conclusion. {why}.",
+            why=first.errors["permutation"].partition(". ")[0].removesuffix("."),  # not the remedy
+        )
     if test is None:
         return text("This was {outcome}.", outcome=outcome)
     return text(
@@ -85,7 +88,7 @@ def _verdict(first: Diagnosis, after_little: bool) -> Text:
 
 def _tests_table(record: Record) -> Table:
     first = record.first
-    results = [first.permutation, first.little, first.jamshidian_jalal]
+    results: list[object] = [first.permutation, first.little, first.jamshidian_jalal]
     if record.plan.lead_with_little:
         results[:2] = results[1::-1]
     results += [further.result for further in record.further]

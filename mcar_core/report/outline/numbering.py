@@ -19,7 +19,8 @@ class Outline:
 
     @classmethod
     def of(cls, sections: Iterable[Section]) -> "Outline":
-        ordered, labels, counts = list(map(_by_mention, sections)), {}, Counter[str]()
+        ordered = list(map(_by_mention, sections))
+        labels, counts = dict[Exhibit, str](), Counter[str]()
         for section in ordered:
             for exhibit in section.exhibits:
                 series = f"{exhibit.kind} {'S' * section.supplementary}"
@@ -43,11 +44,11 @@ class Outline:
         return joined(self._call_out(exhibits) for exhibits in kinds if exhibits)
 
     def _call_out(self, exhibits: list[Table | Figure]) -> Text:
-        parts = [
-            f"{self.labels[exhibit]}{',' if position and len(exhibits) > 2 else ' shows'} {exhibit.shows}"
-            for position, exhibit in enumerate(exhibits)
-        ]
-        return text("{all}.", all=series(parts, ";") if len(parts) > 2 else ", and ".join(parts))
+        shown = [(self.labels[exhibit], exhibit.shows) for exhibit in exhibits]
+        full = [f"{label} shows {what}" for label, what in shown]
+        if len(shown) <= 2:
+            return text("{all}.", all=", and ".join(full))
+        return text("{all}.", all=series([full[0], *map(", ".join, shown[1:])], ";"))
 
     def references(self) -> list[Text]:
         texts = [words for part in self.sections for words in (*part.paragraphs, *part.notes)]

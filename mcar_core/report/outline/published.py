@@ -51,7 +51,7 @@ def little_sentence(first: Diagnosis) -> Text:
 
 def why_little_missed(first: Diagnosis) -> str:
     missed = first.little and first.little.pvalue >= first.settings.alpha
-    words = "Little's test compares only means, and can miss other kinds of difference."
+    words = "Little's test compares only the means of numbers, and can miss other differences."
     return words if missed and first.verdict.outcome == AGAINST else ""
 
 
@@ -62,7 +62,7 @@ def pair_sentences(pair: HomoscedasticityResult, traits: tuple[str, ...] = ()) -
     if rejects == (True, False):
         yield text(
             "Because the Hawkins test also rejects non-normal data{seen}, this suggests "
-            "non-normality rather than to unequal covariances.",
+            "non-normality rather than unequal covariances.",
             seen=text(", and some variables {traits}", traits=series(traits)) if traits else "",
         )
 

@@ -64,7 +64,7 @@ def _patterns_table(record: Record) -> Table:
 
 def _categories(study: StudyData) -> pd.DataFrame:
     patterns, rows = study.patterns, []
-    incomplete = patterns.missing.any(axis=1)[patterns.of_case]
+    incomplete = np.asarray(patterns.missing.any(axis=1))[patterns.of_case]
     for j in np.flatnonzero(study.is_category):
         variable, codes = study.variables[j], study.values[patterns.rows, j]
         for code, answer in enumerate(variable.levels, start=1):
