@@ -4,15 +4,13 @@ Peak memory is read from /proc, so it needs Linux. pyampute is timed if it is in
 """
 
 import multiprocessing
-import re
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import data, print_table, seconds
+from benchmarks.timing import data, print_table, process_peak, seconds
 from mcar_core import diagnose, little_test, read_table
 
 SHAPES = [(10_000, 10), (100_000, 10), (1_000_000, 10), (3000, 100)]
@@ -57,7 +55,7 @@ def little_ratios() -> Iterator[list[str]]:
 def peak_megabytes(n: int, p: int, options: dict[str, int]) -> float:
     """Run in a new process, and return that whole process's peak, Python and the data included."""
     diagnose(data(n, p, MISSING), rng=1, **options)
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6
+    return process_peak()
 
 
 def memory() -> Iterator[list[str]]:

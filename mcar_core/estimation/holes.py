@@ -12,6 +12,7 @@ import numpy as np
 from mcar_core._types import Array
 
 _BLOCK_CELLS = 2_000_000
+_CELLS_PER_CALL = 2000  # copying a pattern's matrix for each row pays only below this
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,13 @@ class Holes:
     def precisions(self, precision: Array) -> Array:
         """Return K[m, m] for each pattern."""
         return precision[self.pattern_columns[:, :, None], self.pattern_columns[:, None, :]]
+
+    def times(self, matrices: Array, vectors: Array) -> Array:
+        """Multiply each row's vectors, rows x lacking x count, by the matrix of its pattern."""
+        if self.columns.size * self.columns.shape[1] < _CELLS_PER_CALL * len(self.patterns):
+            return matrices[self.of_row] @ vectors
+        parts = np.split(vectors, np.flatnonzero(np.diff(self.of_row)) + 1)
+        return np.concatenate([m @ part for m, part in zip(matrices, parts, strict=True)])
 
     def conditional_means(self, covariances: Array, weighted: Array) -> Array:
         """Return the expected missing residuals, given C per pattern and `weighted` = r K."""

@@ -68,7 +68,7 @@ class LinearImputer:
             else:
                 chosen = rng.integers(len(donors), size=(len(holes.rows), 1, count))
                 shocks = donors[chosen, holes.columns[:, :, None]]
-            noise = factor[holes.of_row] @ shocks
+            noise = holes.times(factor, shocks)
             completed[:, holes.columns, holes.rows] += noise.transpose(2, 0, 1)
         return completed
 

@@ -88,7 +88,7 @@ class StudyData:
         patterns = Patterns.find(np.isnan(values) & ~skipped, names, skipped=int(skipped.sum()))
         if units is not None and time is None:
             time = guess_time(frame[[cluster, *names]], cluster)
-        waves = None if units is None else _waves(frame, time)
+        waves = None if units is None else _waves(frame, time, patterns)
         return cls(
             variables=variables,
             values=values,
@@ -173,10 +173,15 @@ def _units(frame: pd.DataFrame, cluster: Hashable | None) -> tuple[Array | None,
     return units, (note,) * bool(unnamed.any())
 
 
-def _waves(frame: pd.DataFrame, time: Hashable | None) -> Array | None:
-    """Number the waves, unless the times are too scattered to compare rows within each."""
+def _waves(frame: pd.DataFrame, time: Hashable | None, patterns: Patterns) -> Array | None:
+    """Number the waves, if rows can be compared within them.
+
+    They cannot where the times are scattered, or where the wave alone decides the pattern, as with
+    a change score that is empty at the first wave.
+    """
     if time is None or time is False:
         return None
     check_columns(frame, [time])
     waves, times = pd.factorize(frame[time], sort=True, use_na_sentinel=False)
-    return waves if len(times) * _ROWS_PER_WAVE <= len(frame) else None
+    mixed = pd.Series(patterns.of_case).groupby(waves[patterns.rows]).nunique().max() > 1
+    return waves if mixed and len(times) * _ROWS_PER_WAVE <= len(frame) else None

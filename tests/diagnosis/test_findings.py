@@ -122,3 +122,10 @@ def test_with_units_the_published_tests_say_what_they_assume_and_never_decide():
     few = mcar.diagnose(data.assign(id=data["id"] % 4), cluster="id", **QUICK)
     assert few.little is not None
     assert few.verdict.outcome == "could not be tested"
+
+
+def test_gaps_that_the_wave_alone_decides_get_a_verdict_that_names_the_wave():
+    data = pd.read_csv(DESIGNS / "visits_absent_rows.csv")
+    data["change"] = data.groupby("id")["score"].diff()
+    verdict = mcar.diagnose(data, cluster="id", **QUICK).verdict
+    assert "all 120 rows where visit is 1" in verdict.findings[0]
