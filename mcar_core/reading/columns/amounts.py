@@ -74,6 +74,8 @@ def _amount(answer: str) -> Amount | None:
     if not (match := _RANGE.fullmatch(text)):
         return None
     low = _number(match[1], match[2])
+    if match[4] == "k" and low < _number(match[3], None):  # 25-50k
+        low *= 1000
     high = _number(match[3], match[4]) if match[3] else low
     if bound and not match[3]:
         low, high = _open_range(bound, low)

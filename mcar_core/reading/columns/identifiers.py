@@ -46,7 +46,8 @@ _PERHAPS_PERSON = re.compile(rf"({_MAYBE_PERSON})( ?{_NUMBER})?")
 _CODE = re.compile(
     r".* (id|uuid|guid|identifier)( ?[0-9]+)?|id (?!(score|scale|total|mean|sum|[0-9]+)$).*"
     r"|.+ code|.*(fips?|isbn)( code)?|(iso|c|sic|isco|naics|icd) ?code"
-    r"|(\w+ )?(zip ?code|post(al)? ?code)|zip ?5?|plz|(tele)?phone (no|number)"
+    r"|(\w+ )?(zip ?code|post(al)? ?code)|zip ?5?|postal|plz|postleitzahl|(code|c[oó]digo) postal"
+    r"|pin( ?code)?|(tele)?phone (no|number)"
     rf"|(.* )?({_GROUP}|{_MAYBE_GROUP}|study) ?({_NUMBER}|id[0-9k]+)"
 )
 _PLACE = re.compile(rf"((study|police|home|birth) )?({_GROUP})( name)?")
@@ -97,8 +98,7 @@ def name_groups(name: str, values: np.ndarray) -> bool:
         return False
     if (seen := _whole_numbers(values)) is None or (kinds := len(pd.unique(seen))) < 3:
         return False
-    counts_things = seen.min() <= 0 and not _KIND.fullmatch(words)
-    if code or (surely and 2 * kinds <= len(seen) and not counts_things):
+    if code or (surely and 2 * kinds <= len(seen) and (_KIND.fullmatch(words) or not _count(seen))):
         return True
     if at_a_wave and kinds <= MOST_CATEGORIES:
         return False  # family1 may be an item of a questionnaire
@@ -152,6 +152,12 @@ def _name_people(seen: np.ndarray, first: bool) -> bool:
     if kinds == len(seen):
         return bool(first or (np.diff(seen) > 0).all() or np.ptp(seen) < 2 * kinds or kinds > 200)
     return (kinds > 4 and _in_blocks(seen)) or (kinds > 9 and _numbered(seen))
+
+
+def _count(seen: np.ndarray) -> bool:
+    """Say whether values thin out from 0, as stays in hospital do."""
+    codes, counts = np.unique(seen, return_counts=True)
+    return bool(codes[0] <= 0 and counts[0] > 3 * counts[-1])
 
 
 def _in_blocks(seen: np.ndarray) -> bool:

@@ -54,8 +54,19 @@ def _of_words(cells: Cells) -> Guess:
         return Guess(ID, reason)
     if cells.raw.ordered:
         return Guess(ORDERED)
-    order = plain_order(cells.raw.name, _few_answers(cells))
-    return Guess(ORDERED, order=order) if order else Guess(CATEGORY)
+    return _of_answers(cells, _few_answers(cells))
+
+
+def _of_answers(cells: Cells, counts: dict[str, int]) -> Guess:
+    if order := plain_order(cells.raw.name, counts):
+        return Guess(ORDERED, order=order)
+    codes = sorted(map(str, suspected_words(counts)))
+    if codes and plain_order(cells.raw.name, [x for x in counts if x not in codes]):
+        cells.remark(
+            f"The answers of {{}} have an order, apart from {listed(map(quoted, codes))}. "
+            "They count as unordered categories unless you list that among the missing codes."
+        )
+    return Guess(CATEGORY)
 
 
 def _few_answers(cells: Cells) -> dict[str, int]:
@@ -71,8 +82,8 @@ def _of_numbers_and_words(cells: Cells) -> Guess | None:
     counts, words = _few_answers(cells), tally(cells.words())
     if not counts or sum(counts.values()) < 2 * len(counts):
         return None
-    if order := plain_order(cells.raw.name, counts):
-        return Guess(ORDERED, order=order)
+    if (guess := _of_answers(cells, counts)).role == ORDERED:
+        return guess
     codes = suspected_words(counts)
     others = [word for word in words if word not in codes]
     if others and not categories.recur_as_answers({word: words[word] for word in others}):
@@ -85,7 +96,7 @@ def _of_numbers_and_words(cells: Cells) -> Guess | None:
                 "mean missing among the missing codes."
             )
         )
-    return Guess(CATEGORY)
+    return guess
 
 
 def _of_labelled_codes(cells: Cells) -> Guess:

@@ -41,7 +41,7 @@ _DEGREES = (
 )
 _MIDDLE = (
     "neutral|undecided|neither|unsure|not sure|uncertain|about the same|same|no change|unchanged"
-    "|stayed the same|average|moderate|medium"
+    "|neutral no opinion|stable|stayed the same|average|moderate|medium"
 )
 _UNIPOLAR = (
     "never,almost never|very rarely,rarely|seldom,occasionally,sometimes,about half the time,"
@@ -53,7 +53,7 @@ _UNIPOLAR = (
     "not at all|none at all|none|very slightly or not at all,very little|very slightly,not much,"
     "a little|slightly|a little bit|little|mildly,somewhat|some,moderately|a moderate amount,"
     "quite a bit|quite a lot,much,very|a lot,very much|a great deal,extremely|severely,completely",
-    "never,less than once a year,yearly|once a year|annually,a few times a year"
+    "never,once or twice|less than once a year,yearly|once a year|annually,a few times a year"
     "|several times a year,less than monthly|less than once a month,monthly|once a month,"
     "a few times a month|several times a month,less than once a week,weekly|once a week"
     "|every week,a few times a week|several times a week,most days|almost every day|almost daily,"
@@ -64,10 +64,19 @@ _UNIPOLAR = (
     "good,very good,excellent",
     "none|absent|no|normal,minimal|very mild,mild|slight,moderate,"
     "moderately severe,severe,very severe|extreme",
-    "none,very low,low,medium|moderate|middle|average,high,very high",
+    "none,very low,low,medium|moderate|middle|mid|average|normal,high,very high",
     "definitely not,probably not,might or might not|possibly,probably|probably yes,"
     "definitely|definitely yes",
     "no,maybe,yes",
+    "rarely or none of the time,some or a little of the time,"
+    "occasionally or a moderate amount of time|occasionally or a moderate amount of the time,"
+    "most or all of the time",
+    "not like me at all|not at all like me,not like me,not much like me,a little like me,"
+    "somewhat like me,like me,mostly like me,very much like me",
+    *(
+        ",".join(f"{word} {step}" for step in ("i", "ii", "iii", "iv", "v"))
+        for word in ("stage", "grade")
+    ),
     "not true,somewhat true|sometimes true,certainly true|very true|often true",
     # German, French, Spanish, Portuguese, Italian and Dutch
     *(
@@ -95,6 +104,7 @@ _INTENSITY = (
     *("not at all|not", "not very|not so|not too", "slightly|a little", "somewhat"),
     *("moderately|fairly|pretty", "", "quite", "very", "extremely|completely"),
 )
+_GLOSS = re.compile(r"(?<=\w) ?\([^()]*\d[^()]*\)$")  # as in "Often (3-4 days)"
 _GRADES = [letter + sign for letter in "FEDCBA" for sign in ("-", "", "+")]
 _GRADED = re.compile(
     r"\b(very|slight(ly)?|somewhat|strong(ly)?|moderate(ly)?|extreme(ly)?|fairly|quite|mild(ly)?"
@@ -179,5 +189,5 @@ def natural_key(answer: str) -> list[float | str]:
 
 
 def _wording(answer: str) -> str:
-    words = " ".join(re.findall(r"[^\W\d_]+", answer.casefold()))
+    words = " ".join(re.findall(r"[^\W\d_]+", _GLOSS.sub("", answer.casefold())))
     return "neither" if words.startswith(("neither", "ni ", "nem ")) else words
