@@ -190,7 +190,8 @@ def _counting(name: str, seen: np.ndarray, first: bool) -> str | None:
         return "row numbers" if rising or counts_up or shuffled else None
     if len(seen) < 20 or (1100 < seen[0] < seen[-1] <= 2100):
         return None  # too few to tell, or years
-    if rising and ((steps == 1).mean() >= 0.8 or _PLACE.fullmatch(_words(name))):
+    places = _PLACE.fullmatch(_words(name)) and len(pd.unique(seen)) == len(seen)
+    if places or (rising and (steps == 1).mean() >= 0.8):
         return "ID"
     people = seen[0] == 1 and seen[-1] > MOST_CATEGORIES and np.isin(steps, (0, 1)).all()
     return "ID" if people and _numbered(seen) else None

@@ -75,7 +75,7 @@ def one_part(
 
 def _imputations(raw: RawTable) -> Stack | None:
     marker, groups = _groups(raw, _IMPUTATION)
-    if len(groups) < 2 or not all(map(str.isdecimal, groups)):
+    if len(groups) < 2 or not all(re.fullmatch("[0-9]{1,3}", value) for value in groups):
         return None
     copies = {int(number): rows for number, rows in groups.items()}
     original = copies.pop(0, None)
