@@ -1,5 +1,6 @@
 """The outcomes listed in tests/data/inputs/README.md."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 import pytest
 
 from mcar_core import DataError, little_test
+from mcar_core.cli import main
 from mcar_core.reading import ReadOptions, StrayValue, read_table
 
 INPUTS = Path(__file__).parents[1] / "data" / "inputs"
@@ -102,12 +104,24 @@ def test_sentinel_codes_are_offered_and_not_applied():
         assert_clean_result(read_table(INPUTS / table.name, missing_codes=codes).variables())
 
 
-def test_total_score_is_named_with_its_parts():
+def test_total_score_is_named_with_its_parts(capsys):
+    assert main(["test", str(INPUTS / "total_score.csv"), "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["little"]["statistic"] == pytest.approx(34.877, abs=5e-4)
+    assert "Wind and Temp" in str(result["left_out"]["Total"])
     table = read_table(INPUTS / "total_score.csv")
     with pytest.raises(DataError) as raised:
         little_test(table.variables())
     assert set(raised.value.columns) == {"Total", "Wind", "Temp"}
     assert_clean_result(table.variables(NAMES))
+
+
+def test_typo_is_named_beside_the_verdict(capsys):
+    assert main(["test", str(INPUTS / "one_typo.csv")]) == 0
+    first_lines = " ".join(" ".join(capsys.readouterr().out.splitlines()[:15]).split())
+    assert "Wind" in first_lines
+    assert "“11..5” in row 42" in first_lines
+    assert main(["test", str(INPUTS / "one_typo.csv"), "--columns", "Ozone,Wind"]) != 0
 
 
 def test_typo_is_shown_and_its_column_left_out_until_declared_missing():

@@ -39,7 +39,7 @@ def recur_as_answers(counts: Mapping[str, int]) -> bool:
 
 
 def unify_spelling(text: pa.Array) -> tuple[pa.Array, dict[str, str]]:
-    """Give answers that differ only in case or spacing their most common spelling.
+    """Give answers that differ only in case, spacing or a final stop their most common spelling.
 
     Short answers are left alone, because "AA", "Aa" and "aa" differ.
     """
@@ -126,4 +126,4 @@ def codes_are_unordered(
 
 
 def _key(answer: str) -> str:
-    return unicodedata.normalize("NFC", " ".join(answer.casefold().split()))
+    return unicodedata.normalize("NFKC", " ".join(answer.casefold().split())).removesuffix(".")

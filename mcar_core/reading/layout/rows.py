@@ -205,14 +205,14 @@ class Layout:
     def _is_survey_subheader(self, i: int) -> bool:
         """Recognise SurveyMonkey's second row: "Response", or the items of a grid."""
         row = self._row(i)
-        if self._values(i) or i != self._top[min(1, len(self._top) - 1)]:
+        if not i or self._values(i):
             return False
-        once = [j for j, cell in enumerate(row) if cell and self._counts[j][cell] == 1]
-        if any(row[j] in SUBHEADINGS for j in once):
-            return True
-        names = self._row(self._top[0])
-        unnamed = [j for j, name in enumerate(names) if j and not name and row[j]]
-        return "Collector ID" in names and not row[0] and bool(unnamed)
+        marks = sum(
+            cell in SUBHEADINGS and self._counts[j][cell] <= 1 for j, cell in enumerate(row)
+        )
+        if not row[0]:
+            return marks > 0 or "Collector ID" in self._row(i - 1)
+        return marks > 1 or (marks == 1 and self._filled[i - 1] >= self._filled[i])
 
     def _is_summary(self, rows: list[int]) -> bool:
         i = rows[-1]

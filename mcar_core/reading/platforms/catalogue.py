@@ -46,7 +46,7 @@ _CONTACT = "email emailaddress firstname lastname ipaddress"
 ANYWHERE = (
     Rule(TIMING, _CLICKS, label=f"(?=.*[Tt]iming){_CLICKS}"),
     Rule(DISPLAY_ORDER, r"FL_\d+_DO(_.*)?|DO-(BR|BL|Q)-.*", label=r".*\bDisplay Order\b.*"),
-    Rule("form status", r".+_complete", values=r"(0 )?(1 )?2|0"),
+    Rule("form status", r"(?i).+[_ ]complete", values=r"(0 )?(1 )?2|0"),
     Rule(
         "form status",
         r".+_complete(\.factor)?|Complete\?.*",

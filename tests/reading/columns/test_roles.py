@@ -70,6 +70,11 @@ def test_other_answers_stay_unordered(answers):
     assert (column.role, column.left_out) == ("category", None)
 
 
+def test_an_answer_typed_another_way_keeps_its_place():
+    numbers = table_of(x=["Never", "Often", "Always", "Often", "often.", "Ｏｆｔｅｎ"]).variables()
+    assert numbers["x"][:6].tolist() == [1, 2, 3, 2, 2, 2]
+
+
 def test_a_slip_among_a_few_numbers_is_a_stray_value():
     column = table_of(x=[*THINNING[:-1], "3q"]).columns["x"]
     assert (column.left_out, column.stray_values) == ("stray values", ((121, "3q"),))

@@ -112,3 +112,14 @@ def test_surveymonkey_header_of_grids_alone():
     ]
     table = read_table("\n".join(rows).encode())
     assert (len(table.data), table.default_columns) == (8, ("Rate these", "Price"))
+
+
+def test_a_second_header_under_a_title_is_no_case():
+    rows = ["Staff survey,", ",", "Where?,How often?", "Response,Response"]
+    table = read_table("\n".join(rows + ["North,Never", "South,Often"] * 4).encode())
+    assert (len(table.data), table.default_columns) == (8, ("Where?", "How often?"))
+
+
+def test_a_variable_may_be_named_response():
+    rows = ["Who,,Outcome", "Age,Dose,Response", "31,5,1.5", "45,10,2.5", "52,5,4"]
+    assert read_table("\n".join(rows).encode()).default_columns == ("Age", "Dose", "Response")
