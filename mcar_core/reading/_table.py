@@ -131,10 +131,15 @@ class Table:
         if unknown := [name for name in names if name not in self.columns]:
             raise unknown_columns(unknown, self.columns)
         self._check_strays(names)
-        numbers = [name for name in names if self.columns[name].role not in (ORDERED, CATEGORY)]
-        self._check_numbers(numbers)
+        if dates := [name for name in names if self.columns[name].role == DATE]:
+            raise DataError(
+                f"Dates cannot be analysed. Leave out {listed(dates)}, or set the role to category.",
+                columns=dates,
+            )
         chosen = {
-            name: self._floats(name) if name in numbers else self.data[name] for name in names
+            name: self._floats(name) if holds_numbers(values) else values.astype("category")
+            for name in names
+            for values in [self.data[name]]
         }
         return pd.DataFrame(chosen, index=self.data.index)
 

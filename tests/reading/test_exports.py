@@ -39,7 +39,7 @@ def test_the_command_needs_no_option(capsys, name, columns, statistic, df):
     assert result["columns"] == columns
     assert result["little"]["statistic"] == pytest.approx(statistic, abs=5e-4)
     assert result["little"]["df"] == df
-    assert result["verdict"] == "no evidence"
+    assert result["verdict"] == "no evidence against MCAR"
     assert set(result["left_out"]) == set(read_table(EXPORTS / name).columns) - set(columns)
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pyreadstat
 import pytest
 
+from mcar_core import DataError
 from mcar_core.reading import ReadOptions, read_table
 
 ROWS = np.arange(120)
@@ -141,6 +142,13 @@ def test_codes_are_told_from_amounts(name, values, role, left_out):
 def test_a_role_brings_a_column_back():
     table = table_of(roles={"school": "category"}, school=SCATTERED // 4 + 1)
     assert table.analysed()["school"].nunique() == 30
+
+
+def test_text_codes_can_be_chosen_and_dates_cannot():
+    table = table_of(id=[f"P{i}" for i in range(30)], day=["2024-01-31", "2024-02-01"])
+    assert len(table.analysed(["id"])["id"].cat.categories) == 30
+    with pytest.raises(DataError, match="Leave out day"):
+        table.analysed(["y", "day"])
 
 
 def test_an_ordered_factor_of_subjects_is_an_id():
