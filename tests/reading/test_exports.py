@@ -57,7 +57,7 @@ def test_what_is_left_out_has_a_reason_and_can_be_chosen(capsys, name, column, r
     table = read_table(EXPORTS / name)
     assert table.columns[column].left_out.startswith(reason)
     assert column in table.analysed([column])
-    assert column in run(capsys, name, "--role", f"{column}=number")["columns"]
+    assert column in run(capsys, name, "--role", f"{column}=category")["categories"]
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,8 @@ def identifying_text(name: str, text: pa.Array) -> str | None:
     if code and _is_id(words, len(kinds)):
         return "ID"
     if len(kinds) > MOST_CATEGORIES:
-        return "ID" if person or len(kinds) == len(given) else TOO_MANY
+        taught = words == "subject" and not matching(kinds, r".*\d.*").any()
+        return "ID" if (person and not taught) or len(kinds) == len(given) else TOO_MANY
     numbered = person and len(kinds) > 4 and matching(kinds, r"\pL{0,12}[-_ ]?[0-9]+").all()
     return "ID" if numbered or (not group and len(kinds) == len(given) > 2) else None
 
@@ -137,7 +138,7 @@ def _is_id(words: str, kinds: int) -> bool:
     """A handful of values in site_id are a category, and so are a dozen in partyid."""
     if "id" in words.split():
         return kinds >= 10
-    return bool(re.search(r"id[0-9k]*$", words)) and kinds > MOST_CATEGORIES
+    return words.endswith("id") and kinds > MOST_CATEGORIES
 
 
 def _whole_numbers(values: np.ndarray) -> np.ndarray | None:
