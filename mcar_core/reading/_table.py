@@ -133,7 +133,7 @@ class Table:
         self._check_strays(names)
         if dates := [name for name in names if self.columns[name].role == DATE]:
             raise DataError(
-                f"Dates cannot be analysed. Leave out {listed(dates)}, or set the role to category.",
+                f"Dates cannot be analysed. Leave out {listed(dates)}, or change the role.",
                 columns=dates,
             )
         chosen = {
