@@ -96,7 +96,7 @@ def _choose(
         group = explorer.choose(groups, default, refusal, stands_out=odd)
         text = "Eliminates the group that stands out most, retests, and repeats until none does."
         if not (possible := bool(step and step.group)):
-            text = refusal(odd) if odd else "No group stands out."
+            text = (refusal(odd) if odd else None) or "No group stands out."
         automatic = st.button("Eliminate automatically", disabled=not possible, help=text)
         explorer.undo_buttons()
     if automatic:

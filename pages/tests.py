@@ -65,7 +65,7 @@ def _rest(results: Results) -> None:
     next_page("Groups")
     optional_tests.show_choice(results)
     sections = {
-        "Notes": lambda: st.markdown(bullets(notes)),
+        "Notes": lambda: _notes(notes),
         "All findings": lambda: show_findings(diagnosis),
         "Decision flowchart": lambda: show_flowchart(diagnosis),
         "False-alarm check": lambda: show_false_alarms(results),
@@ -109,6 +109,10 @@ def _table(results: Results, diagnosis: Diagnosis) -> list[str]:
     notes += [note for note in diagnosis.caveats if note not in lines]
     notes += [f"{test.result.name}: {note}" for test in ran for note in test.caveats]
     return [*notes, *filter(None, [results.selection.left_out_note()]), NOT_PEER_REVIEWED]
+
+
+def _notes(notes: list[str]) -> None:
+    st.markdown(bullets(notes))
 
 
 def _advice(diagnosis: Diagnosis) -> None:

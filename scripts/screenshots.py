@@ -24,14 +24,8 @@ def main() -> None:
             playwright.chromium.launch(executable_path=find_browser(), args=FLAGS), url
         )
         visitor.press("Two odd groups")
-        for title in ("Data", "Patterns", "Tests"):
-            visitor.go(title)
-            scroll_to(visitor, title)
-            take(visitor, title.lower())
         visitor.go("Groups")
-        visitor.press("Show how high")
         visitor.sees("shaded band")
-        scroll_to(visitor, "Groups")
         take(visitor, "groups")
         visitor.press("Eliminate automatically")
         visitor.sees("Step by step")

@@ -47,8 +47,9 @@ def scope(analysis: Analysis) -> Iterator[Caution]:
         )
         yield Caution("absent rows", text, {"rows": absent})
     if gappy := {name: why for name, why in study.left_out.items() if study.left_out_gaps[name]}:
-        text = f"Left out, so their gaps are not tested: {by_reason(gappy)}."
-        text = text.replace("their", "its", len(gappy) == 1)
+        strays = any(why.startswith("stray") for why in gappy.values())
+        gaps = "" if strays else f", so {'its' if len(gappy) == 1 else 'their'} gaps are not tested"
+        text = f"Left out{gaps}: {by_reason(gappy)}."
         yield Caution("left out", text, {"columns": gappy})
     if skips := by_condition(analysis.likely_skips()):
         told = [f"{describe_skips(group)}." for group in skips[:_MOST_SKIPS]]

@@ -160,7 +160,9 @@ class _Teller:
         rest = ~named & (totals > 0)
 
         def side(chosen: Array, tense: _Tense, *, by_name: bool) -> str:
-            share = _share(hits @ chosen, totals @ chosen, self.noun if by_name else "others")
+            share = _share(
+                int(hits @ chosen), int(totals @ chosen), self.noun if by_name else "others"
+            )
             where = f" where {on} {tense.one} {ranges.describe(chosen)}" if by_name else ""
             return word + share + where
 

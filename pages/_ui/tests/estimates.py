@@ -1,5 +1,7 @@
 """EM's output."""
 
+from typing import Any
+
 import streamlit as st
 
 from mcar_core import ml_estimates
@@ -29,7 +31,7 @@ def show_estimates(results: Results) -> None:
             list(dict.fromkeys([*results.diagnosis(excluded).columns, *covariates]))
         ]
         data = data.dropna(subset=covariates if given.drop_incomplete else [])
-        options = {"covariates": covariates, "constant": given.constant}
+        options: dict[str, Any] = {"covariates": covariates, "constant": given.constant}
         return ml_estimates(data, standard_errors=errors, **options, **results.settings.em_options)
 
     with busy("Estimating"):
