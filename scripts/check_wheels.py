@@ -36,6 +36,7 @@ def fault(sources: tuple[str, ...], pins: set[str], platform: str, python: str) 
     """Say what is wrong on one system; "" if nothing is."""
     command = [sys.executable, "-m", "uv", "pip", "compile", *sources, "--quiet"]
     command += ["--no-header", "--no-annotate", "--no-python-downloads"]
+    command += ["--only-binary", ":all:", "--no-binary", "odfpy"]  # odfpy is plain Python
     command += ["--python-platform", platform, "--python-version", python]
     settings = os.environ | {"MACOSX_DEPLOYMENT_TARGET": "13.0"}
     done = subprocess.run(command, cwd=ROOT, env=settings, capture_output=True, text=True)

@@ -122,3 +122,24 @@ def test_encoding_can_be_chosen(saved):
     assert read_table(content, options=ReadOptions(encoding="koi8_r")).data["y"][0] == "Да"
     with pytest.raises(DataError, match="no encoding “base64”"):
         read_table(content, options=ReadOptions(encoding="base64"))
+
+
+def test_impossible_date_is_named_by_its_cell():
+    table = read_table(EXPORTS / "date_out_of_range.sav")
+    ((row, _),) = table.columns["visit"].stray_values
+    assert any("visit" in note and f"row {row}" in note for note in table.cautions)
+
+
+@pytest.mark.parametrize(
+    ("kind", "display", "good"),
+    [
+        ("sav", "DATE11", 1.39e10),
+        ("sav", "TIME8", 60),
+        ("dta", "%td", 22e3),
+        ("xpt", "DATE9.", 22e3),
+    ],
+)
+def test_code_matches_the_number_behind_a_date(saved, kind, display, good):
+    table = read_table(saved(kind, [good, -99.0, good], display), missing_codes=[-99])
+    assert table.data["y"].isna().tolist() == [False, True, False]
+    assert table.columns["y"].missing == {"-99": 1}
