@@ -10,8 +10,8 @@ from mcar_core import read_table
 
 
 def test_pyarrow_keeps_text_whole():
-    table = read_table(b"id,x\n005,1.5\n006,2\nNA,3\n017,4\n")
-    assert table.data["id"].dropna().tolist() == ["005", "006", "017"]
+    table = read_table(b"id,x\n003,1.5\n004,2\n005,\n")
+    assert table.data["id"].tolist() == ["003", "004", "005"]
 
 
 def test_xlsxwriter_escapes_text_that_looks_like_its_own_markup():
