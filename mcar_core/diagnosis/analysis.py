@@ -55,7 +55,9 @@ class Analysis:
         self.study, self.imputed, self.context = study, imputed, context or Context()
         if imputed is not None:  # then none are drawn, so their number needs no limit
             settings = replace(settings, imputations=IMPUTATIONS)
-        self.settings, self.caveats = settings.sized_for(study.n, study.p)
+        self.settings, self.caveats = settings.sized_for(
+            study.n, study.p, int(study.is_category.sum())
+        )
         self._results = {} if results is None else results
 
     @cached_property

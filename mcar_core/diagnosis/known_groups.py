@@ -154,3 +154,13 @@ class KnownGroupTests:
             return anderson_darling_test(self.data[name], self.labels)
 
         return self.once("known distribution", lambda: attempt(run), self.by, name)
+
+    def all_tests(self) -> list[Attempt[Any]]:
+        """Run whatever the choices ask for; the covariances once for each step of the trail."""
+        normal = self.normal_tests()
+        return [
+            *map(self.covariances, self.choices.trail),
+            self.variances(),
+            *([normal] if normal.error else map(Attempt, normal.get())),
+            *[self.distribution()] * (self.choices.distribution in self.data),
+        ]

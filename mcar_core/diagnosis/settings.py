@@ -41,11 +41,17 @@ class Settings:
         check_alpha(self.alpha)
         check_count("seed", self.seed, least=0)
 
-    def sized_for(self, n: int, p: int) -> tuple[Self, tuple[str, ...]]:
-        """Fill in the numbers left open, and say where they are lower than usual."""
+    def sized_for(self, n: int, p: int, categories: int = 0) -> tuple[Self, tuple[str, ...]]:
+        """Fill in the numbers left open, and say where they are lower than usual.
+
+        The `categories` among the p variables are shuffled, but not imputed.
+        """
         imputations, shuffles, caveats = self.imputations, self.shuffles, []
         if imputations is None:
-            imputations = min(IMPUTATIONS, max(_FEWEST_IMPUTATIONS, _IMPUTED_CELLS // (n * p)))
+            imputations = min(
+                IMPUTATIONS,
+                max(_FEWEST_IMPUTATIONS, _IMPUTED_CELLS // (n * max(p - categories, 1))),
+            )
             if imputations < IMPUTATIONS:
                 caveats.append(
                     f"These data are large, so they were imputed {imputations} times "

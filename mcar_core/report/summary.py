@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mcar_core._attempt import attempt
 from mcar_core.impact.analysis import Impact
 from mcar_core.impact.comparison import Comparison
 from mcar_core.methods.parts.hawkins import ImputedTest
@@ -37,6 +38,7 @@ def closing_text(results: Results, hints: Iterable[str], *, impact: bool) -> str
     sections = [
         rest.splitlines(),
         _trail_lines(results),
+        _other_lines(results),
         _dropout_lines(results),
         [
             *(f"Note: {note}" for note in selection.notes() if note not in told),
@@ -53,6 +55,18 @@ def _trail_lines(results: Results) -> Iterator[str]:
     for excluded in results.plan.trail[1:]:
         without = ", ".join(map(str, excluded)) or "none"
         yield f"Groups eliminated: {without}. {results.diagnosis(excluded).verdict.headline}."
+
+
+def _other_lines(results: Results) -> Iterator[str]:
+    """Yield the optional tests, the false-alarm check and the known groups of a saved analysis."""
+    for name, done in results.further().items():
+        yield done.result.result.headline if done.result else f"{name} could not run. {done.error}"
+    if check := attempt(results.false_alarms).result:
+        yield from repr(check).splitlines()
+    if known := results.known_groups():
+        yield f"Between the groups of {known.by}:"
+        for test in known.all_tests():
+            yield from (repr(test.result) if test.result else str(test.error)).splitlines()
 
 
 def _dropout_lines(results: Results) -> list[str]:
@@ -96,6 +110,7 @@ def json_summary(results: Results, *, impact: bool = False) -> str:
         "nonparametric": _imputed(pair.nonparametric) if pair else error("jamshidian_jalal"),
         "permutation": _figures(permutation, "shuffles") if permutation else error("permutation"),
         "trail": [_step(results, excluded) for excluded in results.plan.trail[1:]],
+        "other_tests": list(_other_lines(results)),
         "dropout": _dropout_lines(results),
     }
     if impact:

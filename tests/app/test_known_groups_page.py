@@ -35,13 +35,8 @@ def test_the_script_repeats_the_pages_tests(tmp_path, monkeypatch):
     record = record_of(app.go("Known groups").press("Eliminate group 3").dataset.results)
     (tmp_path / "a.py").write_text(script(record), encoding="utf-8")
     monkeypatch.setattr(sys, "argv", ["a.py", str(file)])
-    known = record.known
-    expected = [
-        *(known.covariances(step).get() for step in ((), ("3",))),
-        known.variances().get(),
-        *known.normal_tests().get(),
-        known.distribution().get(),
-    ]
+    expected = [test.get() for test in record.known.all_tests()]
+    assert len(expected) == 5
     assert list(map(repr, runpy.run_path(str(tmp_path / "a.py"))["known"])) == list(
         map(repr, expected)
     )
