@@ -45,15 +45,18 @@ def _sections(results: Results) -> dict[str, Callable[[Results], None]]:
         "By variable": _variables,
         "What goes with missingness": show_associations,
     }
-    with busy("Following the waves"):
-        dropout = results.dropout().result
     if not (patterns := results.selection.patterns).missing.any():
         gaps = {"Patterns and map": _patterns} if patterns.skipped else {}
         if not results.dropout_options():
             return gaps
-    if dropout and dropout.units["left"].any():
-        return {"Drop-out": show_dropout} | gaps
-    return gaps | {"Drop-out": show_dropout}
+    with busy("Following the waves"):  # decided once, or the tabs would move as one chooses waves
+        leads = results.of_data("someone left", lambda: _someone_left(results))
+    return {"Drop-out": show_dropout} | gaps if leads else gaps | {"Drop-out": show_dropout}
+
+
+def _someone_left(results: Results) -> bool:
+    dropout = results.dropout().result
+    return bool(dropout and dropout.units["left"].any())
 
 
 def _patterns(results: Results) -> None:

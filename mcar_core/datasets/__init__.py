@@ -13,12 +13,11 @@ _RECIPE = "Simulated from the recipe and seed of Example {} in Jamshidian, Jalal
 
 @dataclass(frozen=True)
 class Example:
-    """An example's title, what it teaches, where it comes from, and its known groups if any."""
+    """An example's title, what it teaches, and where it comes from."""
 
     title: str
     teaches: str
     source: str
-    grouping: str | None = None
 
 
 EXAMPLES = {
@@ -33,7 +32,6 @@ EXAMPLES = {
         "Real data with categories: the few missing blood samples are mostly from one year.",
         "Gorman, Williams and Fraser (2014), Palmer Station Antarctica LTER, from the "
         "palmerpenguins package of Horst, Hill and Gorman (CC0).",
-        grouping="species",
     ),
     "chickweight": Example(
         "Chick weights",
@@ -65,7 +63,6 @@ EXAMPLES = {
         "Gear diameters",
         "Ten batches with no gaps, for testing equal variances between known groups.",
         "NIST/SEMATECH e-Handbook of Statistical Methods.",
-        grouping="batch",
     ),
 }
 

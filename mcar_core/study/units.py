@@ -8,12 +8,12 @@ from mcar_core._wording import counted
 from mcar_core.reading import Table
 from mcar_core.reading._options import CATEGORY, ID
 from mcar_core.study.variables import MOST_LEVELS
-from mcar_core.study.wave_names import words
+from mcar_core.study.wave_names import suggest_waves, words
 from mcar_core.study.waves import Visits, guess_time
 
 _FEWEST_UNITS = 10
 _LEAST_REPEATS = 0.02  # of the rows; fewer are stray duplicates
-_LEAST_FILLED = 0.8  # of an ID that is taken unasked
+_LEAST_FILLED = 0.9  # of an ID that is taken unasked
 _PERSON = re.compile(
     r"(u?subj(ect)?|participant|patient|pat|respondent|person|student|pupil|child|individual)(id)?"
     r"|id|pid|idcode|idno|seqn|record"
@@ -41,13 +41,15 @@ def guess_unit(table: Table) -> str | None:
     A code such as school is only offered, since its rows may as well be independent.
     """
     candidates = unit_candidates(table)
+    in_series = {name for series in suggest_waves(candidates) for name in series}
     ranks = {}
     for name in candidates:
         ids, timed = table.data[name], _followed_over_time(table.data, name)
         declared = table.options.roles.get(name) == ID
         is_id = table.columns[name].left_out == ID and "".join(words(name)) not in _GROUPS
         marks_units = timed or (is_id and not _counts_within(table.data, name, candidates))
-        if declared or (marks_units and ids.notna().mean() >= _LEAST_FILLED):
+        whole = ids.notna().mean() >= _LEAST_FILLED and name not in in_series
+        if declared or (marks_units and whole):
             ranks[name] = (declared, timed, is_id, _is_person(name), ids.count(), -ids.nunique())
     return max(ranks, key=ranks.__getitem__, default=None)
 

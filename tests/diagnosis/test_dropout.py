@@ -93,6 +93,12 @@ def test_nobody_has_left_where_the_score_does_not_apply():
     assert found.units["left"].tolist() == [False, False, True]
 
 
+def test_little_is_said_where_nobody_leaves():
+    found = of_rows([[1, 2, 3], [3, nan, 5]])
+    assert found.sentences[1:] == (found.finding,)
+    assert found.finding == "None left for good; 1 missed a wave and came back."
+
+
 def test_unordered_answers_are_counted_but_never_averaged():
     data = VISITS.assign(score=np.resize(["bus", "car", "foot"], len(VISITS)))
     found = dropout_analysis(data, **LONG)

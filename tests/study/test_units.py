@@ -20,6 +20,7 @@ def table_of(options=None, **columns):
         ({"id": ROWS // 4}, "id", ("id",)),
         ({"id": ROWS}, None, ()),
         ({"id": np.minimum(ROWS, 117)}, None, ()),
+        ({"id": np.where(ROWS < 70, ROWS // 4, np.nan)}, None, ("id",)),
         ({"site_id": ROWS // 30}, None, ()),
         ({"school": NAMES[ROWS // 4]}, None, ("school",)),
         ({"place": NAMES[ROWS // 4], "year": 2000 + ROWS % 4}, "place", ("place",)),

@@ -34,7 +34,7 @@ class Dropout(Result):
     model
         The logistic model of leaving, or None if it could not be fitted.
     finding
-        Whether leaving went with the last score seen, or why that was not tested.
+        Whether leaving went with the last score seen, why that was not tested, or that none left.
     sentences
         All of it in words: attendance, leaving, the finding and its figures.
     """
@@ -106,12 +106,12 @@ def dropout_analysis(
 
 
 def _dropout_of(panel: Panel, alpha: float) -> Dropout:
-    model, finding, figures = _tested(panel, alpha)
+    model, told = _tested(panel, alpha) if panel.left.any() else (None, [])
     index = pd.Index(panel.labels, name=panel.time or "wave")
     counts = {"seen": panel.seen, "away": panel.away, "left": panel.gone}
     groups, patterns = panel.groups, _patterns(panel)
     seen, scores = (pd.DataFrame(cells, columns=index) for cells in (panel.seen, panel.scores))
-    counted = wording.attendance_sentence(panel), wording.leaving_sentence(panel)
+    leaving = wording.leaving_sentence(panel)
     return Dropout(
         score=panel.score,
         waves=pd.DataFrame({name: cells.sum(axis=0) for name, cells in counts.items()}, index),
@@ -121,21 +121,22 @@ def _dropout_of(panel: Panel, alpha: float) -> Dropout:
         course=None if panel.scores is None else scores.groupby(patterns).mean(),
         pattern_sizes=patterns.value_counts(sort=False),
         model=model,
-        finding=finding,
-        sentences=(*counted, finding, *figures),
+        finding=told[0] if told else leaving,
+        sentences=(wording.attendance_sentence(panel), leaving, *told),
         n=len(panel.ids),
         caveats=wording.caveats(panel, model),
     )
 
 
-def _tested(panel: Panel, alpha: float) -> tuple[LeavingModel | None, str, list[str]]:
+def _tested(panel: Panel, alpha: float) -> tuple[LeavingModel | None, list[str]]:
+    """Return the model, and the finding followed by its figures."""
     try:
         model = leaving_model(panel)
     except DataError as reason:
         opening = f"Whether leaving went with the last {panel.score or 'score'} seen"
-        return None, f"{opening} could not be tested, because {reason}.", []
+        return None, [f"{opening} could not be tested, because {reason}."]
     finding = f"{wording.headline(panel, model, alpha)}."
-    return model, finding, [wording.model_sentence(panel, model)]
+    return model, [finding, wording.model_sentence(panel, model)]
 
 
 def _patterns(panel: Panel) -> pd.Series:

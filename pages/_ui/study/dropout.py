@@ -23,9 +23,8 @@ def show_dropout(results: Results) -> None:
     dropout = found.result
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         if dropout:
-            st.markdown(
-                f"**{literal(dropout.finding)}** {literal(dropout.sentences[1])}", width="stretch"
-            )
+            leaving = dropout.sentences[1] if dropout.units["left"].any() else ""
+            st.markdown(f"**{literal(dropout.finding)}** {literal(leaving)}", width="stretch")
             with st.popover("What to follow", key="what to follow"):
                 _show_choices(results, options)
     if dropout:
