@@ -1,4 +1,4 @@
-"""False alarms of the checks that concern a study's design, on data that are MCAR.
+"""False alarms of the checks that concern a study's design, and their power.
 
     python scripts/design_checks.py [replicates]
 
@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 import mcar_core as mcar
 from mcar_core.study.data import StudyData
@@ -53,19 +54,25 @@ def visits(
     return pd.DataFrame(columns)
 
 
-def whole_people(rng: Rng, people: int) -> pd.DataFrame:
-    """A quarter of the people lack every score."""
+def whole_people(rng: Rng, people: int, slope: float = 0) -> pd.DataFrame:
+    """A quarter of the people lack every score; `slope` is in log-odds per unit of baseline age."""
     data = visits(rng, people, leave=0)
-    return data.assign(score=data["score"].mask((rng.random(people) < 0.25).repeat(5)))
+    chance = special.expit(special.logit(0.25) + slope * data["age"].to_numpy()[::5])
+    return data.assign(score=data["score"].mask((rng.random(people) < chance).repeat(5)))
 
 
-def schools(rng: Rng, count: int, *, uneven: bool = False, rate: float = -1.3) -> pd.DataFrame:
+def schools(
+    rng: Rng, count: int, *, uneven: bool = False, rate: float = -1.3, slope: float = 0
+) -> pd.DataFrame:
     """Pupils in schools whose response rates differ; uneven schools have skewed variables."""
     sizes = np.ceil(rng.lognormal(2.6, 0.9, count)).astype(int) if uneven else np.full(count, 20)
     school = np.arange(count).repeat(sizes)
     values = 0.6 * rng.normal(size=(count, 3))[school] + 0.8 * rng.normal(size=(len(school), 3))
     data = pd.DataFrame(np.exp(values) if uneven else values, columns=["x", "y", "score"])
-    gaps = rng.logistic(size=len(school)) < rate + rng.normal(size=count)[school]
+    gaps = (
+        rng.logistic(size=len(school))
+        < rate + slope * values[:, 0] + rng.normal(size=count)[school]
+    )
     return data.assign(id=school, region=levels(rng, count)[school], score=data["score"].mask(gaps))
 
 
@@ -104,6 +111,12 @@ CLUSTERED: dict[str, Maker] = {
     "40 schools, few gaps": partial(schools, count=40, rate=-4),
     "15 uneven schools, skewed": partial(schools, count=15, uneven=True),
 }
+LINKED: dict[str, Maker] = {
+    "120 people, log-odds 0.8 per unit of a baseline value": partial(
+        whole_people, people=120, slope=0.8
+    ),
+    "40 schools, log-odds 0.5 per unit of a pupil's value": partial(schools, count=40, slope=0.5),
+}
 SURVEYS: dict[str, Maker] = {
     "60 cases, 15 variables, 30% missing": partial(survey, n=60, share=0.3),
     "500 cases, 15 variables, 80% missing": partial(survey, n=500, share=0.8),
@@ -121,12 +134,13 @@ TABLES = {
     "Leaving goes with the last score": (leaving_pvalues, LEAVING),
     "A comparison is starred, with units": (partial(association_pvalues, units=True), CLUSTERED),
     "A comparison is starred, without": (partial(association_pvalues, units=False), CLUSTERED),
+    "A real link is starred, with units": (partial(association_pvalues, units=True), LINKED),
 }
 
 
 def main(replicates: int) -> None:
     for title, (test, designs) in TABLES.items():
-        print(f"\n| {title} | False alarms | Data sets tested |\n|---|---|---|")
+        print(f"\n| {title} | Share | Data sets tested |\n|---|---|---|")
         for name, make in designs.items():
             data_sets = (make(np.random.default_rng(seed)) for seed in range(replicates))
             pvalues = np.array([pvalue for data in data_sets for pvalue in test(data)])

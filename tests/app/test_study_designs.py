@@ -1,0 +1,58 @@
+import numpy as np
+import pandas as pd
+
+from tests.app.driving import INPUTS, App
+
+DESIGNS = INPUTS / "designs"
+VISITS = pd.read_csv(DESIGNS / "visits_absent_rows.csv")
+
+
+def test_the_unit_is_told_and_can_be_changed():
+    app = App(DESIGNS / "visits_mcar.csv")
+    assert "600 rows from 120 people (id), at 5 waves (visit)" in app.text
+    assert "Each row is a separate case" in app.set("selectbox", "Unit", "").text
+
+
+def test_absent_rows_become_gaps_and_back():
+    app = App(DESIGNS / "visits_absent_rows.csv").go("Patterns")
+    assert "136 rows are absent" in app.text
+    assert "Leaving went with a higher last score" in app.text
+    assert "136 values (16%) missing" in app.press("One row per person").text
+    assert "62.032" in app.go("Tests").text
+    assert "136 rows are absent" in app.go("Data").press("Back to the file's rows").text
+
+
+def test_duplicate_rows_are_named_and_nothing_is_lost():
+    app = App(pd.concat([VISITS, VISITS.iloc[[1]]]))
+    assert "duplicate rows for id 101 at visit 2" in app.text
+    assert "465 rows from 120 people" in app.text
+    assert not [button for button in app.test.button if "One row per" in button.label]
+
+
+def test_a_school_is_offered_and_never_taken_unasked():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(200, 2)), columns=["x", "y"]).mask(lambda d: d > 1.5)
+    app = App(data.assign(school=np.arange(200) // 10 + 101))
+    assert "Each row is a separate case" in app.text
+    assert "200 rows from 20 schools (school)." in app.press("Take school as the unit").text
+
+
+def test_a_skip_can_be_declined_stated_and_removed():
+    app = App(DESIGNS / "skip_rule.csv")
+    offer = "All 284 cases where smoker is no lack cigarettes"
+    assert offer in app.text
+    assert offer not in app.press("Real gaps").text
+    assert offer in app.press("Ask again").text
+    app.set("multiselect", "These variables", ["cigarettes"])
+    app.set("selectbox", "do not apply where", "smoker").set("multiselect", "Answers", ["yes"])
+    assert "would set aside 107 recorded values" in app.text
+    app.set("multiselect", "Answers", ["no"]).press("Add the rule")
+    assert "284 cells do not apply" in app.text
+    assert offer in app.press("Remove").text
+
+
+def test_waves_are_suggested_and_can_be_put_in_another_order():
+    wide = VISITS.pivot(index="id", columns="visit", values="score").add_prefix("bdi_")
+    app = App(wide).go("Patterns")
+    assert "51 (42%) left for good" in app.text
+    assert "33 joined late" in app.set("multiselect", "columns", ["bdi_5", "bdi_2"]).text

@@ -1,0 +1,28 @@
+from tests.browser.driving import ROOT
+
+DESIGNS = ROOT / "tests" / "data" / "inputs" / "designs"
+
+
+def test_absent_rows_are_found_and_tested_in_the_wide_form(visitor):
+    visitor.upload(DESIGNS / "visits_absent_rows.csv")
+    visitor.sees("464 rows from 120 people")
+    visitor.go("Patterns")
+    visitor.sees("Leaving went with a higher last score")
+    remaining = visitor.main.locator(".js-plotly-plot").first.locator(".textpoint")
+    assert remaining.all_text_contents() == ["120", "102", "91", "82", "69"]
+    visitor.press("One row per person")
+    visitor.go("Tests")
+    visitor.sees("Evidence against MCAR")
+    visitor.sees("62.032")
+
+
+def test_a_skipped_question_is_pointed_out_and_accepted(visitor):
+    visitor.upload(DESIGNS / "skip_rule.csv")
+    visitor.go("Tests")
+    visitor.sees("All 284 cases where smoker is no lack cigarettes")
+    visitor.press("Does not apply")
+    visitor.sees("No evidence against MCAR")
+    visitor.go("Patterns")
+    visitor.sees("does not apply")
+    visitor.press("By variable", "tab")
+    visitor.sees("9 (7.8%)")
