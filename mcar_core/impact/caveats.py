@@ -1,6 +1,7 @@
 """What a reader of a comparison should know before relying on it."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 
@@ -55,6 +56,13 @@ def _of_model(estimates: Estimates, model: Model) -> Iterator[str]:
             f"{cause} complete cases give no estimate for "
             f"{several(estimates.pooled.term[unknown], 'terms')}. "
             "The imputed estimate there leans on the imputation model."
+        )
+    seen, names = ~np.isnan(values), estimates.imputed.study.names
+    if apart := [(j, k) for j, k in combinations(model.positions, 2) if not seen[j] @ seen[k]]:
+        yield (
+            f"{names[apart[0][0]]} and {names[apart[0][1]]} were never observed together, so the "
+            "data say little about how they are related, and the imputed coefficients rest on a "
+            "guess at that."
         )
     if model.logistic:
         outcome = values[model.outcome.position]

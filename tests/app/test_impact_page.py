@@ -1,0 +1,93 @@
+import pytest
+
+from mcar_core import compare_estimates
+from mcar_core.impact.choices import SensitivityChoices
+from pages._ui.kit.navigation import PAGES
+from tests.app.driving import INPUTS, App
+from tests.reference import load
+
+TRIAL = load("trial")
+NOT_MAR = "What if it is not MAR?"
+TABS = ["My model", NOT_MAR, "Who is incomplete?", "Check the imputations", "Imputed data"]
+
+
+def with_model(data, outcome, predictors):
+    app = App(data).change(impact={"imputations": 5}).go("Impact").tab("impact", "My model")
+    return app.set("selectbox", "Outcome", outcome).set("multiselect", "Predictors", predictors)
+
+
+def test_the_answer_comes_with_no_setting_touched_and_eliminated_groups_stay_in():
+    assert list(PAGES)[3:6] == ["Groups", "Impact", "Report"]
+    app = App(TRIAL)
+    app.dataset.trail.eliminate(2)
+    text = app.go("Impact").text
+    assert compare_estimates(TRIAL, rng=1).answer in text
+    assert "cannot confirm" in text
+
+
+def test_a_model_and_a_shift_are_kept_in_the_plan():
+    app = with_model(TRIAL, "final", ["arm", "baseline"])
+    assert f"{len(TRIAL[['final', 'baseline']].dropna())} complete cases" in app.text
+    assert app.tab("impact", NOT_MAR).dataset.plan.impact.sensitivity is None
+    app.set("selectbox", "In which cases", "arm: treated").set("number_input", "To", 2.0)
+    assert "no tipping point in this range" in app.text
+    expected = SensitivityChoices(variable="final", by="arm", arm="treated", high=2.0)
+    assert app.dataset.plan.impact.sensitivity == expected
+    assert "from a lower number" in app.set("number_input", "From", 3.0).text
+    assert app.widget("number_input", "From").value == 3
+    app.set("checkbox", "in the report", False)
+    assert app.dataset.plan.impact.sensitivity is None
+
+
+@pytest.mark.parametrize(
+    ("data", "outcome", "predictors", "message"),
+    [
+        (TRIAL.assign(x=TRIAL.relapse), "relapse", ["arm", "x"], "perfectly by x (separation)"),
+        (
+            TRIAL.assign(age=TRIAL.age.where(TRIAL.relapse == "no")),
+            "relapse",
+            ["age"],
+            "relapse never varies",
+        ),
+        (
+            TRIAL.assign(final=TRIAL.final.mask(TRIAL.work == "retired")),
+            "final",
+            ["work"],
+            "No complete case has work: retired",
+        ),
+        (
+            TRIAL.assign(age=TRIAL.age[::2], midway=TRIAL.midway[1::2]),
+            "final",
+            ["age", "midway"],
+            "Only multiple imputation can",
+        ),
+        (TRIAL[:12].assign(final=TRIAL.final[:4]), "final", ["age", "arm", "midway"], "terms but"),
+    ],
+)
+def test_bad_input_gets_a_message_and_loses_no_choice(data, outcome, predictors, message):
+    app = with_model(data, outcome, predictors)
+    assert message in app.text
+    app.tab("impact", NOT_MAR).tab("impact", "My model")
+    assert app.widget("selectbox", "Outcome").value == outcome
+    assert app.widget("multiselect", "Predictors").value == predictors
+
+
+def test_a_predictor_that_is_no_longer_analysed_is_named_and_can_be_removed():
+    app = with_model(TRIAL, "final", ["arm", "age"]).change(variables=("arm", "midway", "final"))
+    assert "age cannot be analysed (not chosen)" in app.text
+    assert "Linear regression" in app.set("multiselect", "Predictors", ["arm"]).text
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (INPUTS / "designs" / "visits_mcar.csv", "but the imputation does not"),
+        (INPUTS / "designs" / "only_categories.csv", "Leaving out the gaps"),
+        (TRIAL.dropna(), "nothing to impute"),
+    ],
+)
+def test_every_tab_copes(data, words):
+    app = App(data).change(impact={"imputations": 3}).go("Impact")
+    assert words in app.text
+    for tab in TABS:
+        app.tab("impact", tab)

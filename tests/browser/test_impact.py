@@ -1,0 +1,39 @@
+"""From a trial's file to its tipping point."""
+
+from io import BytesIO
+
+import pyreadstat
+from playwright.sync_api import expect
+
+from mcar_core.impact.analysis import Impact
+from mcar_core.impact.choices import ImpactChoices, SensitivityChoices
+from mcar_core.study.data import StudyData
+from tests.reference import FOLDER, load
+
+
+def choose(visitor, label, option):
+    visitor.main.get_by_role("combobox", name=label).click()
+    visitor.page.get_by_role("option", name=option, exact=True).click()
+    visitor.page.keyboard.press("Escape")
+    visitor.settle()
+
+
+def test_from_the_trial_to_a_tipping_point(visitor):
+    shift = SensitivityChoices(by="arm", arm="treated")
+    choices = ImpactChoices(outcome="final", predictors=("arm", "baseline"), sensitivity=shift)
+    expected = Impact(StudyData.of(load("trial")), choices, seed=1)
+    visitor.upload(FOLDER / "trial.csv")
+    visitor.go("Impact")
+    visitor.sees("Leaving out the gaps lowers the mean of final by 1.")
+    visitor.press("My model", "tab")
+    choose(visitor, "Outcome", "final")
+    for predictor in choices.predictors:
+        choose(visitor, "Predictors", predictor)
+    visitor.sees(expected.model.description)
+    visitor.press("What if it is not MAR", "tab")
+    choose(visitor, "In which cases", "arm: treated")
+    visitor.sees(f"The tipping point is +{expected.sensitivity.tipping_point:.1f}")
+    expect(visitor.main.locator(".js-plotly-plot")).to_contain_text("Tipping point")
+    visitor.press("Imputed data", "tab")
+    stacked, _ = pyreadstat.read_sav(BytesIO(visitor.download("SPSS")))
+    assert len(stacked) == 400 * (1 + expected.imputed.count)

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from scipy.special import log_softmax, softmax
+
+from mcar_core.estimation.chained.categories import Categories, _fit, _information
+from mcar_core.estimation.chained.matching import Matching, donors
+
+
+def test_donors_are_the_five_nearest():
+    rng = np.random.default_rng(0)
+    offered, wanted = rng.normal(size=(2, 40)), 2 * rng.normal(size=(2, 15))
+    chosen = donors(offered, np.repeat(wanted, 200, axis=1), rng).reshape(2, 15, 200)
+    nearest = np.argsort(np.abs(offered[:, None] - wanted[..., None]))[..., :5]
+    assert np.array_equal(np.apply_along_axis(np.unique, 2, chosen), np.sort(nearest))
+
+
+@pytest.mark.parametrize("model", [Matching, lambda observed: Categories(observed, 1)])
+def test_draws_carry_the_uncertainty_of_the_mean_when_all_donors_tie(model):
+    # The mean of k new values from a population known through n has variance s^2 (1/k + 1/n).
+    observed, chains = np.repeat([0.0, 1.0], [60, 40]), 3000
+    have, lack = np.ones((chains, 1, 100)), np.ones((chains, 1, 200))
+    drawn = model(observed).draw(have, lack, np.array([0]), np.random.default_rng(0))
+    assert drawn.mean() == pytest.approx(0.4, abs=0.01)
+    assert drawn.mean(axis=1).var() == pytest.approx(0.24 * (1 / 200 + 1 / 100), rel=0.12)
+
+
+def test_the_information_is_that_of_the_multinomial():
+    rng = np.random.default_rng(0)
+    x, chances = rng.normal(size=(3, 50)), softmax(rng.normal(size=(4, 50)), axis=0)[1:]
+    expected = sum(
+        np.kron(np.diag(p) - np.outer(p, p), np.outer(case, case))
+        for p, case in zip(chances.T, x.T, strict=True)
+    )
+    found = _information(x[None].astype(np.float32), chances[None], np.zeros(3))[0]
+    assert found == pytest.approx(expected, rel=1e-3, abs=1e-4)
+
+
+def test_the_fit_reaches_the_mode_where_a_rare_level_fills_a_rare_group():
+    rng = np.random.default_rng(0)
+    group = np.arange(20_000) < 150
+    level = np.where(group & (rng.random(20_000) < 0.9), 2, rng.integers(2, size=20_000))
+    x = np.array([np.ones(20_000), 2 * (group - group.mean())])
+    indicators, counts = (level == np.array([[1], [2]])) * 1.0, np.bincount(level)
+    start = np.column_stack([np.log(counts[1:] / counts[0]), [0, 0]])
+    fitted = _fit(x[None], indicators, start[None])[0][0]
+    chances = np.exp(log_softmax(np.vstack([0 * x[0], fitted @ x]), axis=0))
+    assert chances[2, 0] == pytest.approx((level[group] == 2).mean(), abs=0.03)
+    assert chances.sum(axis=1) == pytest.approx(counts, rel=0.03)

@@ -1,0 +1,183 @@
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mcar_core import DataError, compare_estimates, impute
+from tests.reference import FOLDER, load, mcar_data
+
+TRIAL = load("trial")
+
+
+def compare(data=TRIAL, **options):
+    return compare_estimates(data, **{"imputations": 10, "rng": 1} | options)
+
+
+def way(result, method="multiple imputation"):
+    return result.table[result.table.method == method].set_index("term")
+
+
+def test_with_no_outcome_the_terms_are_the_incomplete_means_and_shares():
+    result = compare_estimates(TRIAL, rng=1)
+    columns = ["method", "term", "estimate", "se", "low", "high", "df", "pvalue", "fmi"]
+    assert list(result.table) == columns
+    complete = way(result, "complete cases").estimate
+    assert {term.split(":")[0] for term in complete.index} == {
+        "work",
+        "baseline",
+        "final",
+        "relapse",
+    }
+    assert complete["work: retired"] == pytest.approx((TRIAL.work.dropna() == "retired").mean())
+    assert result.answer.startswith("Leaving out the gaps lowers the mean of final by 1.")
+    assert result.answer.endswith("or six standard errors.")
+    assert result.warnings == ()
+
+
+def test_pooled_estimates_come_from_the_copies_that_impute_gives():
+    copies = impute(TRIAL, method="chained", imputations=10, rng=1)
+    assert way(compare()).estimate["final"] == pytest.approx(np.mean([c.final for c in copies]))
+
+
+def test_units_of_measurement_change_nothing():
+    model = {"outcome": "final", "predictors": ["arm", "baseline"]}
+    wild = TRIAL.assign(baseline=TRIAL.baseline * 1e11, final=TRIAL.final * 1e-7)
+    found, plain = compare(wild, **model).table, compare(**model).table
+    assert found.pvalue.to_numpy() == pytest.approx(plain.pvalue, rel=1e-6, abs=0)
+
+
+def test_a_shift_moves_the_mean_by_its_share_of_the_cases():
+    plain, gaps = way(compare()).estimate, TRIAL.final.isna()
+    everyone = way(compare(shift={"final": -2})).estimate - plain
+    assert everyone.pop("final") == pytest.approx(-2 * gaps.mean())
+    assert (everyone == 0).all()
+    arm = compare(shift={"final": {"arm": {"treated": 3}}})
+    moved = way(arm).estimate["final"] - plain["final"]
+    assert moved == pytest.approx(3 * (gaps & (TRIAL.arm == "treated")).mean())
+    assert "where arm is treated to be 3.0 higher than imputed" in arm.caveats[-1]
+
+
+def test_a_shift_of_two_answers_changes_their_share():
+    moved = way(compare(shift={"relapse": 0.2})).estimate - way(compare()).estimate
+    assert moved["relapse: yes"] == pytest.approx(0.2 * TRIAL.relapse.isna().mean(), abs=1 / 400)
+
+
+def test_a_skipped_question_is_estimated_among_those_to_whom_it_applies():
+    data = pd.read_csv(FOLDER.parent / "inputs" / "designs" / "skip_rule.csv")
+    data.loc[data.index[data.smoker == "yes"][:10], "cigarettes"] = np.nan
+    ruled = compare(data, not_applicable={"cigarettes": {"smoker": ["no"]}})
+    assert ruled.estimates.pooled.set_index("term").n["cigarettes"] == (data.smoker == "yes").sum()
+    assert "never observed" not in " ".join(ruled.caveats)
+    unruled = compare(data)
+    assert "cigarettes was never observed where smoker is no" in unruled.warnings[0]
+    assert "For cigarettes this is uncertain" in unruled.answer
+
+
+def test_a_conclusion_that_differs_is_named():
+    # The outcome is hidden where the effect would show, as an auxiliary variable reveals.
+    rng = np.random.default_rng(0)
+    arm, noise = np.tile([0.0, 1.0], 300), rng.normal(size=(2, 600))
+    early = 0.4 * arm + noise[0]
+    score = pd.Series(early + 0.3 * noise[1]).mask((arm == 1) & (early > 1.1))
+    data = pd.DataFrame({"arm": arm, "early": early, "score": score})
+    answer = compare(data, outcome="score", predictors=["arm"]).answer
+    assert answer.startswith("The conclusion at the 5% level differs for arm.")
+
+
+def test_complete_against_incomplete_cases():
+    complete, table = TRIAL.notna().all(axis=1), compare().balance.set_index("term")
+    a, b = TRIAL.baseline[complete], TRIAL.baseline[~complete]
+    expected = (b.mean() - a.mean()) / np.sqrt((a.var() + b.var()) / 2)
+    assert table.difference["baseline"] == pytest.approx(expected)
+    p, q = ((TRIAL.arm[cases] == "treated").mean() for cases in (complete, ~complete))
+    expected = (q - p) / np.sqrt((p * (1 - p) + q * (1 - q)) / 2)
+    assert table.difference["arm: treated"] == pytest.approx(expected)
+
+
+def test_imputed_values_are_counted_beside_observed_ones():
+    shares = compare().distributions.set_index(["variable", "value"])
+    copies = pd.concat(impute(TRIAL, method="chained", imputations=10, rng=1))
+    filled = copies.final[TRIAL.index[TRIAL.final.isna()]]
+    expected = [x.between(16, 18, "left").mean() for x in (TRIAL.final.dropna(), filled)]
+    assert list(shares.loc["final", "16 to < 18"]) == pytest.approx(expected)
+
+
+def test_unsettled_chains_are_named_until_the_rounds_suffice():
+    # Two near copies, seldom seen together, pass their starting values back and forth.
+    rng = np.random.default_rng(0)
+    x, noise, part = rng.normal(size=600), rng.normal(size=(3, 600)), rng.random(600)
+    a, gone = x + 0.5 * noise[0], (x > -0.3) & (rng.random(600) < 0.8)
+    data = pd.DataFrame({"x": x, "a": a + 0.15 * noise[1], "b": a + 0.15 * noise[2]})
+    data = data.mask(np.column_stack([x > 99, gone | (part < 0.2), gone | (part > 0.8)]))
+    assert "a and b had not settled after 4 rounds" in " ".join(compare(data, rounds=4).warnings)
+    assert "settled" not in " ".join(compare(data, rounds=120).warnings)
+
+
+def test_too_few_imputations_get_a_warning():
+    assert "5 imputations vary with the seed" in compare(imputations=5).warnings[-1]
+
+
+def test_memory_does_not_grow_with_the_imputations():
+    data, peaks = mcar_data(n=8000, p=10, missing=0.3), []
+    for imputations in (3, 30):
+        tracemalloc.start()
+        compare(data, imputations=imputations, rounds=1)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.1 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (TRIAL.assign(x=TRIAL.relapse), {"outcome": "relapse", "predictors": ["x"]}, "by x .sep"),
+        (
+            TRIAL.assign(relapse=TRIAL.relapse.mask(TRIAL.site == "West", "no")),
+            {"outcome": "relapse", "predictors": ["age", "site"]},
+            "predicted perfectly by site",
+        ),
+        (TRIAL.assign(final=TRIAL.final * 0), {"outcome": "final"}, "final never varies"),
+        (TRIAL.assign(sex="f"), {"outcome": "final", "predictors": ["sex"]}, "sex never varies"),
+        (TRIAL[:7], {"outcome": "age", "predictors": list(TRIAL.drop(columns="age"))}, "terms but"),
+        (
+            TRIAL.assign(months=12 * TRIAL.age),
+            {"outcome": "final", "predictors": ["arm", "age", "months"]},
+            "no separate estimate for age and months",
+        ),
+        (TRIAL.assign(x=TRIAL.age + 1), {"outcome": "x", "predictors": ["age"]}, "follows exactly"),
+        (TRIAL, {"outcome": "work"}, "3 unordered categories"),
+        (TRIAL, {"outcome": "final", "predictors": ["final"]}, "cannot be a predictor too"),
+        (TRIAL, {"outcome": "Final"}, "Final is not among"),
+        (TRIAL, {"predictors": ["arm"]}, "need an outcome"),
+        (TRIAL.dropna(), {}, "nothing to impute"),
+        (TRIAL, {"shift": {"age": 1}}, "age has no gaps"),
+        (TRIAL, {"shift": {"work": 1}}, "no direction"),
+        (TRIAL, {"shift": {"final": "much"}}, "must be a number"),
+        (TRIAL, {"shift": {"final": {"arm": {"placebo": 1}}}}, "control and treated"),
+        (TRIAL, {"outcome": "final", "shift": {"baseline": 1}}, "not in the model"),
+    ],
+)
+def test_bad_input_names_its_cause(data, options, message):
+    with pytest.raises(DataError, match=message):
+        compare(data, **options)
+
+
+def test_with_no_complete_cases_imputation_still_answers():
+    data = TRIAL.assign(age=TRIAL.age[::2], midway=TRIAL.midway[1::2])
+    result = compare(data, outcome="final", predictors=["age", "midway"])
+    assert way(result, "complete cases").estimate.isna().all()
+    assert way(result).se.gt(0).all()
+    assert "no case has all its variables" in result.warnings[0]
+    assert "age and midway were never observed together" in " ".join(result.warnings)
+    assert repr(result).startswith("Only multiple imputation can estimate")
+
+
+@pytest.mark.parametrize(
+    ("level", "unknown"), [("retired", [2]), ("employed", [0, 2, 3])], ids=["other", "reference"]
+)
+def test_a_level_that_no_complete_case_has_is_left_blank(level, unknown):
+    data = TRIAL.assign(baseline=TRIAL.baseline.mask(TRIAL.work == level))
+    result = compare(data, outcome="final", predictors=["baseline", "work"])
+    assert np.flatnonzero(result.table.estimate.isna()).tolist() == unknown
+    assert f"No complete case has work: {level}," in result.warnings[0]
