@@ -104,14 +104,15 @@ def test_imputed_values_are_counted_beside_observed_ones():
 
 
 def test_unsettled_chains_are_named_until_the_rounds_suffice():
-    # Two near copies, seldom seen together, pass their starting values back and forth.
+    # Few cases have both, so the chains learn only slowly how closely a follows b.
     rng = np.random.default_rng(0)
-    x, noise, part = rng.normal(size=600), rng.normal(size=(3, 600)), rng.random(600)
-    a, gone = x + 0.5 * noise[0], (x > -0.3) & (rng.random(600) < 0.8)
-    data = pd.DataFrame({"x": x, "a": a + 0.15 * noise[1], "b": a + 0.15 * noise[2]})
-    data = data.mask(np.column_stack([x > 99, gone | (part < 0.2), gone | (part > 0.8)]))
-    assert "a and b had not settled after 4 rounds" in " ".join(compare(data, rounds=4).warnings)
-    assert "settled" not in " ".join(compare(data, rounds=120).warnings)
+    b, noise, part = rng.normal(size=600), rng.normal(size=600), rng.random(600)
+    data = pd.DataFrame({"a": b + 0.5 * noise, "b": b})
+    data = data.mask(np.column_stack([b > 0.3, b <= 0.3]) & (part > 0.15)[:, None])
+    few, many = (compare(data, imputations=20, rounds=rounds) for rounds in (4, 120))
+    assert abs(way(few).estimate["a"] - way(many).estimate["a"]) > way(many).se["a"]
+    assert "had not settled after 4 rounds" in " ".join(few.warnings)
+    assert "settled" not in " ".join(many.warnings)
 
 
 def test_too_few_imputations_get_a_warning():

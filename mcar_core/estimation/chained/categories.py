@@ -129,8 +129,13 @@ def _information(have: Array, chances: Array, prior: Array) -> Array:
 def _intercepts_for(counts: Array, logits: Array) -> Array:
     """Return what to add to the logits so that the expected counts are in these proportions."""
     odds, factors = np.exp(np.clip(logits, -200.0, 200.0)), np.ones_like(counts[:, None, 1:])
-    for _ in range(4):
+    goals = counts[:, None, 1:] / counts[:, None, :1]
+    for _ in range(_MOST_STEPS):
         commonest = 1 / (1 + factors @ odds)
-        expected = commonest @ odds.mT / commonest.sum(axis=2, keepdims=True)
-        factors = (counts[:, None, 1:] / counts[:, None, :1]) / expected
+        previous, factors = (
+            factors,
+            goals * commonest.sum(axis=2)[..., None] / (commonest @ odds.mT),
+        )
+        if (np.log(factors / previous) ** 2 * counts[:, None, 1:]).max() < 0.01:
+            break
     return np.log(factors[:, 0])

@@ -19,15 +19,15 @@ from mcar_core.study.data import StudyData
 ROUNDS = 10
 _BATCH_CELLS = 150_000  # the coded data of a batch stay in the processor's cache
 _MOST_CHAINS = 20
-_MOSTLY = 0.9
+_MOSTLY = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Target:
     """An incomplete variable: the cases that have and lack it, and the columns that predict it.
 
-    The first rounds use `early_columns`. They leave out later variables that are missing along
-    with this one, whose random starting values would hold it back: a total would fix its items.
+    The first rounds use `early_columns`. They leave out later variables that are mostly missing
+    with this one: their random starting values would hold it back, as a total would its items.
     """
 
     variable: int

@@ -27,7 +27,7 @@ class Matching:
         wanted = (drawn.mT @ lack)[:, 0]
         values = self.observed[donors((fitted.mT @ have)[:, 0], wanted, rng)]
         if exact.any() and len(self.distinct) > _FEW_VALUES:
-            values[exact] = self._derived((fitted.mT @ lack)[exact, 0])
+            values[exact] = self._derived(fitted[exact], lack[exact])
         return values
 
     def _coefficients(self, have: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -47,10 +47,15 @@ class Matching:
         sigma = np.sqrt(squares / rng.chisquare(df, (chains, 1, 1)))
         return fitted, fitted + sigma * normal_draw(precision, rng), squares[:, 0, 0] < _EXACT * df
 
-    def _derived(self, predicted: Array) -> Array:
-        """Return values that follow from the other columns, kept within the observed range."""
-        low, high = self.distinct[[0, -1]]
-        values = np.clip(predicted * self.scale + self.centre, low, high)
+    def _derived(self, fitted: Array, lack: Array) -> Array:
+        """Return values that follow from the other columns.
+
+        A sum of possible values is possible. What a total leaves for an item need not be, so
+        anything but a sum is kept within the observed range.
+        """
+        values = (fitted.mT @ lack)[:, 0] * self.scale + self.centre
+        if (fitted[:, 1:] < -1e-4).any():
+            values = values.clip(*self.distinct[[0, -1]])
         for decimals in range(7):
             if np.array_equal(self.distinct.round(decimals), self.distinct):
                 return values.round(decimals)

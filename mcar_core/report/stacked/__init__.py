@@ -29,6 +29,9 @@ def stacked_frame(selection: Selection, imputed: Imputed) -> pd.DataFrame:
     original = selection.rows.copy(deep=False)
     original[selection.variables] = selection.data[selection.variables]
     original = original.reset_index(drop=True)
+    for name in original.select_dtypes("category").columns.difference(selection.variables):
+        if not selection.table.columns[name].value_labels:  # remarks and IDs would be cut as labels
+            original[name] = original[name].astype(object)
     copies = [original, *completed_frames(original, imputed.chains, imputed.batches())]
     stacked = pd.concat(copies, keys=range(len(copies)))
     for taken in {IMPUTATION, CASE} & set(stacked):

@@ -31,12 +31,7 @@ def show_sensitivity(results: Results) -> None:
     )
     choices = impact.choices.sensitivity or SensitivityChoices()
     _choose(impact, choices)
-    with busy(IMPUTING):
-        comparison, sensitivity = impact.model or impact.means, impact.sensitivity
-    if sensitivity:
-        show_answer(sensitivity.answer, "" if sensitivity.sweep.has_test else _NO_MODEL)
-        show_warnings(comparison.warnings)
-        show_chart(plot_sensitivity(sensitivity), titled=False)
+    body = st.container()
     bound(
         st.checkbox,
         "Put this in the report",
@@ -44,6 +39,17 @@ def show_sensitivity(results: Results) -> None:
         shown=stored is not None,
         save=lambda wanted: change(impact={"sensitivity": choices if wanted else None}),
     )
+    with body:
+        _show_curve(impact)
+
+
+def _show_curve(impact: Impact) -> None:
+    with busy(IMPUTING):
+        comparison, sensitivity = impact.model or impact.means, impact.sensitivity
+    if sensitivity:
+        show_answer(sensitivity.answer, "" if sensitivity.sweep.has_test else _NO_MODEL)
+        show_warnings(comparison.warnings)
+        show_chart(plot_sensitivity(sensitivity), titled=False)
 
 
 def _choose(impact: Impact, choices: SensitivityChoices) -> None:
