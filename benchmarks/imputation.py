@@ -1,6 +1,6 @@
 """Chained imputation beside R's mice, and as data grow: python -m benchmarks.imputation
 
-Times are those of the processor, on one thread. mice takes a few minutes.
+Times are those of the processor, on one thread. mice takes a few minutes, and needs R's nnet.
 """
 
 import shutil

@@ -42,7 +42,7 @@ def read_by_haven(content: bytes, suffix: str) -> pd.DataFrame:
     with TemporaryDirectory() as folder:
         (path := Path(folder) / f"imputed{suffix}").write_bytes(content)
         done = subprocess.run(["Rscript", "-e", HAVEN, path], stdout=subprocess.PIPE, check=True)
-    return pd.read_csv(BytesIO(done.stdout), float_precision="round_trip")
+    return pd.read_csv(BytesIO(done.stdout))
 
 
 def check(name: str, data: pd.DataFrame, suffix: str) -> None:

@@ -120,12 +120,12 @@ def whole_fit(estimand: Estimand, values: Array, units: Array | None) -> Fit:
 
 
 def table_of(estimand: Estimand, fit: Fit, alpha: float) -> pd.DataFrame:
-    """Name the terms of a fit, and keep the interval of a share between 0 and 1."""
+    """Name the terms of a fit, and give each share Wilson's interval."""
     table = fit.table(alpha).assign(n=fit.n.astype(int))
     table.insert(0, "term", estimand.names)
     if isinstance(estimand, Means):
         shares = np.array([term.is_share for term in estimand.terms])
-        table.loc[shares, ["low", "high"]] = table.loc[shares, ["low", "high"]].clip(0, 1)
+        table.loc[shares, ["low", "high"]] = fit.share_intervals(alpha)[shares]
     return table
 
 

@@ -16,7 +16,8 @@ def imputation_methods(imputed: Imputed) -> str:
     study = imputed.study
     kinds = {bool(study.is_category[target.variable]) for target in imputed.chains.targets}
     draws = [
-        "predictive mean matching with five donors for numbers and ordered answers",
+        "predictive mean matching (five donors; a term for curvature where cases sufficed) for "
+        "numbers and ordered answers",
         "logistic or multinomial models for categories",
     ]
     used = listed(study.names, most=study.p)
@@ -28,7 +29,7 @@ def imputation_methods(imputed: Imputed) -> str:
         f"assumption that they are missing at random, with {imputed.count:,} imputations of "
         f"{counted(imputed.rounds, 'round')} each"
         f"{', using ' * bool(kinds)}{', and '.join(draws[kind] for kind in sorted(kinds))}. "
-        f"The imputation model held {used}, without interactions{choice * imputed.narrowed}."
+        f"The imputation model held {used} as main effects{choice * imputed.narrowed}."
         + " Values that did not apply were not imputed."
         * bool(study.rules)
     )
@@ -36,11 +37,14 @@ def imputation_methods(imputed: Imputed) -> str:
 
 def pooling_methods(estimates: Estimates) -> str:
     """Say how the estimates were pooled."""
-    cluster = estimates.imputed.study.units is not None and estimates.imputed.study.cluster
+    shares = not estimates.model and any(term.is_share for term in estimates.estimand.terms)
+    study = estimates.imputed.study
     return (
         "Estimates were pooled by Rubin's rules (Rubin, 1987) with small-sample degrees of freedom "
         "(Barnard & Rubin, 1999), and compared with those from the cases that had the values."
-    ) + f" Standard errors were cluster-robust by {cluster}." * (cluster is not False)
+        + " Shares have Wilson intervals." * shares
+        + f" Standard errors were cluster-robust by {study.cluster}." * (study.units is not None)
+    )
 
 
 def model_methods(model: Model) -> str:

@@ -35,6 +35,16 @@ class Fit:
             }
         )
 
+    def share_intervals(self, alpha: float) -> Array:
+        """Return terms x 2: Wilson's limits, for as many cases as would give each its variance."""
+        share = self.estimate.clip(0, 1)
+        spread = share * (1 - share)
+        known = (spread > 0) & (self.variance > 0)
+        per_case = np.where(known, self.variance / np.where(known, spread, 1.0), 1 / self.n)
+        k = special.stdtrit(self.df, 1 - alpha / 2) ** 2 * per_case
+        margin = np.sqrt(k * spread + k**2 / 4)
+        return np.column_stack([share + k / 2 - margin, share + k / 2 + margin]) / (1 + k)[:, None]
+
 
 class Pool:
     """Rubin's rules, from running sums."""

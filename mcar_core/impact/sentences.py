@@ -137,7 +137,7 @@ def tipping_answer(sweep: Sweep, curve: pd.DataFrame, point: float | None, alpha
         return (
             f"There is no tipping point in this range: on shifting {span}, {subject} {stays} {at}."
         )
-    in_sd = "" if term.is_share else f" ({number(abs(point) / sweep.sd)} standard deviations)"
+    in_sd = "" if term.is_share or not sweep.sd else f" ({abs(point) / sweep.sd:.2f} SD)"
     return (
         f"The tipping point is {'+' * (point > 0)}{number(scale * point)}{unit}: {subject} would "
         f"{'cease to be' if significant else 'become'} {at} if {phrases.shifted(shift)} were "
@@ -150,9 +150,10 @@ def balance_answer(study: StudyData, table: pd.DataFrame, *, past: bool = False)
     if table.difference.isna().all():
         return "Complete and incomplete cases cannot be compared: one group is too small."
     row, complete = table.loc[table.difference.abs().idxmax()], study.patterns.complete
+    some = row.incomplete_n < study.n - complete
+    among = f", from the {row.incomplete_n:,} of them with a value" * bool(some)
     return (
         f"The {counted(study.n - complete, 'incomplete case')} {'differed' if past else 'differ'} "
         f"most from the {counted(complete, 'complete case')} in {row.term} (standardised "
-        f"difference {row.difference:z.2f}, from {counted(row.incomplete_n, 'incomplete case')} "
-        "with a value)."
+        f"difference {row.difference:z.2f}{among})."
     )

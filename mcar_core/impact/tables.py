@@ -57,7 +57,7 @@ def _shares(estimates: Estimates) -> Array:
 def balance_text(balance: pd.DataFrame) -> pd.DataFrame:
     """Write the table of complete against incomplete cases: mean (SD), or a percentage."""
     table = {"Variable": balance.term}
-    precision = balance[["complete_sd", "incomplete_sd"]].max(axis=1)
+    precision = balance[["complete_sd", "incomplete_sd"]].max(axis=1) / 3
     for group in ("complete", "incomplete"):
         cells = zip(
             balance.share, balance[f"{group}_mean"], balance[f"{group}_sd"], precision, strict=True

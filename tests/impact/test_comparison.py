@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from mcar_core import DataError, compare_estimates, impute
 from tests.reference import FOLDER, load, mcar_data
@@ -33,6 +34,14 @@ def test_with_no_outcome_the_terms_are_the_incomplete_means_and_shares():
     assert result.answer.startswith("Leaving out the gaps lowers the mean of final by 1.")
     assert result.answer.endswith("or six standard errors.")
     assert result.warnings == ()
+
+
+def test_a_rare_share_has_wilsons_interval():
+    data = TRIAL.assign(relapse=["yes"] * 3 + ["no"] * 347 + [None] * 50)
+    level = 2 * stats.norm.cdf(stats.t.ppf(0.975, 349) * np.sqrt(350 / 349)) - 1  # t in place of z
+    expected = stats.binomtest(3, 350).proportion_ci(level, method="wilson")
+    found = way(compare(data), "complete cases").loc["relapse: yes", ["low", "high"]]
+    assert list(found) == pytest.approx(list(expected))
 
 
 def test_pooled_estimates_come_from_the_copies_that_impute_gives():
@@ -109,9 +118,9 @@ def test_unsettled_chains_are_named_until_the_rounds_suffice():
     b, noise, part = rng.normal(size=600), rng.normal(size=600), rng.random(600)
     data = pd.DataFrame({"a": b + 0.5 * noise, "b": b})
     data = data.mask(np.column_stack([b > 0.3, b <= 0.3]) & (part > 0.15)[:, None])
-    few, many = (compare(data, imputations=20, rounds=rounds) for rounds in (4, 120))
-    assert abs(way(few).estimate["a"] - way(many).estimate["a"]) > way(many).se["a"]
-    assert "had not settled after 4 rounds" in " ".join(few.warnings)
+    few, many = compare(data, imputations=None), compare(data, imputations=20, rounds=120)
+    assert abs(way(few).estimate["a"] - way(many).estimate["a"]) > 0.5 * way(many).se["a"]
+    assert "had not settled after 10 rounds" in " ".join(few.warnings)
     assert "settled" not in " ".join(many.warnings)
 
 

@@ -9,6 +9,8 @@ DONORS = 5
 _EXACT = 1e-10  # a residual variance, in units of the variance, that is only rounding
 _TIED = 1e-9
 _FEW_VALUES = 10
+_TWINS = 10
+_CASES_TO_BEND = 30
 
 
 class Matching:
@@ -23,11 +25,13 @@ class Matching:
 
     def draw(self, have: Array, lack: Array, _columns: Array, rng: np.random.Generator) -> Array:
         """Impute chains x gaps, from the predictors (chains x columns x cases) of both sets."""
+        if have.shape[1] > 2 and have.shape[2] >= _CASES_TO_BEND + 3 * have.shape[1]:
+            have, lack = _with_bend(have, lack)
         fitted, drawn, exact = self._coefficients(have, rng)
-        wanted = (drawn.mT @ lack)[:, 0]
-        values = self.observed[donors((fitted.mT @ have)[:, 0], wanted, rng)]
+        offered, own, wanted = (fitted.mT @ have)[:, 0], (fitted.mT @ lack)[:, 0], drawn.mT @ lack
+        values = self.observed[donors(offered, own, wanted[:, 0], rng)]
         if exact.any() and len(self.distinct) > _FEW_VALUES:
-            values[exact] = self._derived(fitted[exact], lack[exact])
+            values[exact] = self._derived(own[exact], fitted[exact])
         return values
 
     def _coefficients(self, have: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
@@ -47,13 +51,13 @@ class Matching:
         sigma = np.sqrt(squares / rng.chisquare(df, (chains, 1, 1)))
         return fitted, fitted + sigma * normal_draw(precision, rng), squares[:, 0, 0] < _EXACT * df
 
-    def _derived(self, fitted: Array, lack: Array) -> Array:
+    def _derived(self, predicted: Array, fitted: Array) -> Array:
         """Return values that follow from the other columns.
 
         A sum of possible values is possible. What a total leaves for an item need not be, so
         anything but a sum is kept within the observed range.
         """
-        values = (fitted.mT @ lack)[:, 0] * self.scale + self.centre
+        values = predicted * self.scale + self.centre
         if (fitted[:, 1:] < -1e-4).any():
             values = values.clip(*self.distinct[[0, -1]])
         for decimals in range(7):
@@ -62,29 +66,51 @@ class Matching:
         return values
 
 
-def donors(offered: Array, wanted: Array, rng: np.random.Generator) -> Array:
-    """For each of chains x gaps, pick at random among the nearest of chains x offered."""
+def _with_bend(have: Array, lack: Array) -> tuple[Array, Array]:
+    """Add a predictor: the square of the linear score that tells cases with gaps from donors.
+
+    Matching mends a curved relation only along the prediction. Curvature along this score is what
+    would bias the imputed mean.
+    """
+    gram = have @ have.mT + np.eye(have.shape[1])
+    weights = np.linalg.solve(gram, lack.mean(axis=2, keepdims=True))[:, 1:].mT
+    scores = weights @ have[:, 1:], weights @ lack[:, 1:]
+    centre, sd = scores[0].mean(axis=2, keepdims=True), scores[0].std(axis=2, keepdims=True)
+    bends = [((score - centre) / (sd + 1e-12)).clip(-4, 4) ** 2 for score in scores]
+    return np.concatenate([have, bends[0]], axis=1), np.concatenate([lack, bends[1]], axis=1)
+
+
+def donors(offered: Array, own: Array, wanted: Array, rng: np.random.Generator) -> Array:
+    """For each of chains x gaps, pick at random among the nearest of chains x offered.
+
+    `offered` and `own` are predictions from the estimates, and `wanted` from drawn coefficients.
+    A case whose own prediction is that of many donors, its twins, takes one of those.
+    """
     chains, n = offered.shape
     count = min(DONORS, n)
     order = np.argsort(offered, axis=1)
     ranked = np.take_along_axis(offered, order, axis=1)
+    begins = np.diff(ranked, axis=1, prepend=-np.inf) > _TIED
+    if tied := not begins.all():
+        twins = _places(ranked, own + _TIED) - _places(ranked, own - _TIED)
+        wanted = np.where(twins >= _TWINS, own, wanted)
     # The nearest are consecutive. Their window moves on where the wanted value passes the midpoint
     # between its first member and the next one outside.
-    turns = (ranked[:, :-count] + ranked[:, count:]) / 2
-    first = np.array([row.searchsorted(want) for row, want in zip(turns, wanted, strict=True)])
+    first = _places((ranked[:, :-count] + ranked[:, count:]) / 2, wanted)
     place = first + rng.integers(count, size=wanted.shape) + n * np.arange(chains)[:, None]
-    return order.ravel()[_among_ties(ranked, place, rng)]
+    return order.ravel()[_among_ties(begins, place, rng) if tied else place]
 
 
-def _among_ties(ranked: Array, place: Array, rng: np.random.Generator) -> Array:
-    """Move each place in the flattened ranking to a random one with the same prediction.
+def _places(ranked: Array, values: Array) -> Array:
+    return np.array([row.searchsorted(some) for row, some in zip(ranked, values, strict=True)])
+
+
+def _among_ties(begins: Array, place: Array, rng: np.random.Generator) -> Array:
+    """Move each place in the flattened ranking to a random one in its run of equal predictions.
 
     Drawn coefficients cannot tell tied donors apart. Weights from the Bayesian bootstrap carry the
     uncertainty about their distribution in their stead.
     """
-    begins = np.diff(ranked, axis=1, prepend=-np.inf) > _TIED
-    if begins.all():
-        return place
     edges = np.append(np.flatnonzero(begins), begins.size)
     run = edges.searchsorted(place, side="right")
     low, high = edges[run - 1], edges[run]

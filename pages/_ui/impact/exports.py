@@ -15,7 +15,7 @@ from pages._ui.kit.large_downloads import offer_file
 def show_exports(results: Results) -> None:
     """Offer the imputations behind the pooled results, in each format."""
     Means.of(results.selection.study)  # which refuses data with nothing to impute
-    imputed, choices = results.impact.imputed, results.plan.impact
+    imputed = results.impact.imputed
     st.markdown(
         literal(
             f"Your data and {counted(imputed.count, 'imputed copy', 'imputed copies')} in one "
@@ -29,7 +29,7 @@ def show_exports(results: Results) -> None:
                 f"{name} ({suffix})",
                 partial(stacked_file, results.selection, imputed, suffix),
                 f"imputed{suffix}",
-                copies=imputed.count * choices.rounds,  # imputing costs more than writing
+                copies=2 * imputed.count,  # imputing costs about as much as writing
                 made_of=imputed,
             )
     show_notes([HOW_TO_USE])
