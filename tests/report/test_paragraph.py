@@ -65,7 +65,7 @@ def test_low_power_and_a_left_out_column_are_reported():
     record = frame_record(frame)
     assert {c.kind for c in record.first.verdict.cautions} >= {"low power", "left out"}
     assert "Power was low: differences smaller than about" in paragraph(record)
-    assert re.search(r"left out remark \(.*\), whose missing values", paragraph(record))
+    assert re.search(r"left out remark \(.*\), and so did not test", paragraph(record))
 
 
 def test_units_are_reported_with_what_the_published_tests_assume():

@@ -131,7 +131,7 @@ def were(n: int) -> str:
 
 
 def level(alpha: float) -> str:
-    return f"{alpha:g}".removeprefix("0")
+    return f"{alpha:g}".removeprefix("0").ljust(3, "0")
 
 
 def share(value: float) -> str:

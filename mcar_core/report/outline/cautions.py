@@ -64,7 +64,7 @@ def _units(unit: Hashable, time: Hashable | None, **_: Any) -> Text:
 
 def _left_out(columns: Mapping[Hashable, str], table: Table, **_: Any) -> Text:
     return text(
-        "The analysis left out {columns}, whose missing values were therefore not tested.",
+        "The analysis left out {columns}, and so did not test any missing values there.",
         columns=with_reasons(columns, table),
     )
 

@@ -8,16 +8,15 @@ from mcar_core.report.tables import steps_table
 
 _NOTE = (
     "Groups were chosen after inspecting the data, which the *p* values do not allow for. Hawkins "
-    "and nonparametric values are medians over the imputations."
+    "and non-parametric values are medians over the imputations."
 )
 
 
 def elimination_section(record: Record) -> Section | None:
     if len(record.trail.steps) == 1:
         return None
-    table = Table(
-        "Elimination trail", "the tests after each step", steps_table(record), text(_NOTE)
-    )
+    steps = steps_table(record).drop(columns="Result")
+    table = Table("Elimination trail", "the tests after each step", steps, text(_NOTE))
     return Section("Exploratory Removal of Patterns", [_paragraph(record)], [table])
 
 

@@ -17,9 +17,13 @@ _MOST_QUOTED = 3
 _ADJUSTED = "The *p* values are from the permutation test, adjusted for all comparisons made."
 
 
+def _clearest_first(first: Diagnosis) -> list[Finding]:
+    return sorted(first.findings.distinct(), key=lambda finding: finding.pvalue)
+
+
 def findings_exhibit(first: Diagnosis) -> Table:
     """List the findings, if they are too many to quote."""
-    findings = first.findings.distinct()
+    findings = _clearest_first(first)
     rows = [(f.past, f.pvalue) for f in findings if len(findings) > _MOST_QUOTED]
     frame = pd.DataFrame(rows, columns=["Finding", "Adjusted p"]).set_index("Finding")
     shows = "the differences that go with missing values"
@@ -29,7 +33,7 @@ def findings_exhibit(first: Diagnosis) -> Table:
 def finding_sentences(first: Diagnosis, table: Table) -> Iterator[Text]:
     if first.verdict.outcome != AGAINST or first.permutation is None:
         return
-    findings = first.findings.distinct()
+    findings = _clearest_first(first)
     quoted = findings if len(findings) <= _MOST_QUOTED else findings[: _MOST_QUOTED - 1]
     if quoted:
         yield text("Specifically, {found}.", found=joined(map(_clause, quoted), "; "))

@@ -22,9 +22,10 @@ _MEANS = (
     "Complete cases are all those with a value of the variable. The largest change, in standard "
     "errors, comes first."
 )
-_BALANCE = (
-    "Rows marked (%) give a category's percentage in place of *M*. The standardised difference "
-    "*d* is incomplete minus complete cases, over the root of the mean of their variances."
+_PERCENTAGES = "Rows marked (%) give a category's percentage in place of *M*. "
+_DIFFERENCE = (
+    "The standardised difference *d* is incomplete minus complete cases, over the root of the "
+    "mean of their variances."
 )
 
 
@@ -98,7 +99,7 @@ def _balance_table(balance: pd.DataFrame) -> Table:
         columns[f"{spanner}: Standard deviation"] = balance[f"{group}_sd"].mask(shares)
     columns["Standardised difference"] = balance["difference"]
     frame = pd.DataFrame(columns).set_axis(_terms(balance["term"], shares))
-    note = text(_BALANCE if shares.any() else _BALANCE.partition("*M*. ")[2])
+    note = text(_PERCENTAGES * bool(shares.any()) + _DIFFERENCE)
     if len(frame) > _MOST_TERMS:
         frame = frame.sort_values("Standardised difference", key=abs, ascending=False)
         note = joined([note, "The largest differences come first."])

@@ -97,10 +97,11 @@ def _normal_tests(known: KnownGroupTests) -> Iterator[Text]:
 def _variances(known: KnownGroupTests, variances: VarianceTable, table: Table) -> Text:
     differing = variances.table.query("adjusted_pvalue < @known.settings.alpha").index
     return text(
-        "By {test} with Holm's (1979) adjustment, variances differed significantly between the "
+        "By {test} with Holm's (1979) adjustment, variances {differed} significantly between the "
         "groups for {which} ({table}).",
+        differed="differed" if len(differing) else "did not differ",
         test=_VARIANCE_TESTS.get(known.choices.variance_method, _WALD_TEST),
-        which=named(list(differing)) if len(differing) else "no variable",
+        which=named(list(differing)) if len(differing) else "any variable",
         table=table,
     )
 

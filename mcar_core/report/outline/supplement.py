@@ -17,10 +17,10 @@ from mcar_core.report.tables import headed, imputations_table, rates_table, sett
 from mcar_core.study.data import StudyData
 
 _MOST_PATTERNS, _MOST_LEVELS = 25, 60
-_PATTERNS = (
-    "A pattern is the set of variables that a case lacks. The *p* values compare each pattern with "
-    "other cases by the permutation test, adjusted for all comparisons; a dash marks the complete "
-    "cases and patterns that were not tested."
+_PATTERN = "A pattern, or group, holds the cases that lack the same variables."
+_TESTED = (
+    "The *p* values compare each with other cases by the permutation test, adjusted for all "
+    "comparisons; a dash marks the complete cases and patterns that were not tested."
 )
 _FALSE_ALARMS = (
     "The share of simulated MCAR data sets resembling the data that each test rejected, with its "
@@ -56,9 +56,9 @@ def _tables(record: Record) -> Iterator[Table]:
 
 def _patterns_table(record: Record) -> Table:
     frame, test = headed(record.selection.patterns.table()), record.first.permutation
-    note = text(_PATTERNS.partition(" The *p*")[0])
+    note = text(_PATTERN)
     if test and test.groups["pvalue"].notna().any():
-        frame, note = frame.assign(**{"Adjusted p": test.groups["pvalue"]}), text(_PATTERNS)
+        frame["Adjusted p"], note = test.groups["pvalue"], text(f"{_PATTERN} {_TESTED}")
     return Table("Patterns", "the size of each pattern", frame, note, _MOST_PATTERNS)
 
 

@@ -1,5 +1,7 @@
 """Tables with APA's rules: above and below the headings, and below the last row."""
 
+from itertools import pairwise
+
 import numpy as np
 from docx.document import Document
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
@@ -11,10 +13,10 @@ from mcar_core._types import Array
 from mcar_core.report.apa.cells import Column, spanners
 from mcar_core.report.apa.text import Text, text
 from mcar_core.report.drawing.sheet import WIDTH
-from mcar_core.report.word.styles import element, write
+from mcar_core.report.word.styles import TABLE_POINTS, element, write
 
 _ROWS_KEPT_TOGETHER = 20
-_CHARACTER, _PADDING, _LONGEST_WORD = 0.072, 0.17, 22  # inches, inches, characters
+_PADDING, _INDENT, _LONGEST_WORD, _LONGEST_CELL = 0.18, 0.12, 1.1, 5.0  # inches
 _TOP, _BOTTOM = (f'<w:{side} w:val="single" w:sz="6"/>' for side in ("top", "bottom"))
 
 
@@ -38,10 +40,20 @@ def add_table(document: Document, columns: list[Column]) -> None:
         row._tr.get_or_add_trPr().append(element("cantSplit"))
         for cell, column in zip(row.cells, columns, strict=True):
             _fill(cell, text("{value}", value=column.cells[i]), style, _alignment(column), keep)
-    for position in range(1, len(columns)):
-        if columns[position - 1].numeric and not columns[position].numeric:
-            for cell in grid.columns[position].cells:  # keep words clear of the numbers before them
-                cell.paragraphs[0].paragraph_format.left_indent = Inches(0.12)
+    for position in np.flatnonzero(_indented(columns)):
+        for cell in grid.columns[position].cells:
+            cell.paragraphs[0].paragraph_format.left_indent = Inches(_INDENT)
+
+
+def _indented(columns: list[Column]) -> Array:
+    """Mark the columns of words that must be kept clear of the numbers before them."""
+    return np.array([False, *(a.numeric and not b.numeric for a, b in pairwise(columns))])
+
+
+def _inches(words: str) -> float:
+    """Estimate the width of table text, from the usual widths of Times in ems."""
+    ems = sum(0.3 if c in " .,[]" else 0.75 if c.isupper() else 0.53 for c in words)
+    return ems * TABLE_POINTS / 72
 
 
 def _widths(columns: list[Column]) -> Array:
@@ -50,9 +62,10 @@ def _widths(columns: list[Column]) -> Array:
     for column in columns:
         heading = str(column.heading)
         unbroken = column.cells if column.numeric else " ".join(column.cells).split()
-        least.append(min(_LONGEST_WORD, max(map(len, [*unbroken, *heading.split(), ""]))))
-        most.append(min(80, max(map(len, [*column.cells, heading]))))
-    needed, wanted = (_PADDING + _CHARACTER * np.array(lengths) for lengths in (least, most))
+        longest = max(map(_inches, [*unbroken, *heading.split()]))
+        least.append(longest if column.numeric else min(longest, _LONGEST_WORD))
+        most.append(min(_LONGEST_CELL, max(map(_inches, [*column.cells, heading]))))
+    needed, wanted = np.array([least, most]) + _PADDING + _INDENT * _indented(columns)
     if needed.sum() < WIDTH < wanted.sum():
         return needed + (wanted - needed) * (WIDTH - needed.sum()) / (wanted - needed).sum()
     widths = wanted if wanted.sum() <= WIDTH else needed
