@@ -19,7 +19,8 @@ def run(flags: Namespace) -> int:
     saved = saving.is_saved(name, content)
     results = with_flags(saving.open_saved(content) if saved else Results(name, content), flags)
     results = _testable(results)
-    impact = bool(flags.impact or results.plan.impact.outcome or results.plan.impact.sensitivity)
+    plan = results.plan
+    impact = bool(plan.report_impact or plan.impact.outcome or plan.impact.sensitivity)
     if impact:  # a model that cannot be fitted is refused before anything is printed
         str(results.impact)
     for path in flags.report or ():

@@ -39,7 +39,10 @@ def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:
 
 
 def _settings(_: Results, flags: Namespace) -> dict[str, Any]:
-    return {"settings": _given(flags, _SETTINGS), **_given(flags, ["lead_with_little"])}
+    return {
+        "settings": _given(flags, _SETTINGS),
+        **_given(flags, ["lead_with_little", "report_impact"]),
+    }
 
 
 def _reading(results: Results, flags: Namespace) -> dict[str, Any]:

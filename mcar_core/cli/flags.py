@@ -44,7 +44,8 @@ FLAGS: dict[str, dict[str, dict[str, Any]]] = {
         "--applies": _NAMES | {"help": "variables whose likely skips are real gaps"},
     },
     "impact": {
-        "--impact": _ON | {"help": "compare means and shares with multiple imputation's"},
+        "--impact": _ON
+        | {"dest": "report_impact", "help": "compare means and shares with multiple imputation's"},
         "--outcome": {"metavar": "NAME", "help": "of a model to fit both ways"},
         "--predictors": _NAMES | {"help": "of that model"},
         "--rounds": {"type": int, "help": "of chained imputation"},

@@ -11,9 +11,11 @@ from mcar_core.report.html import html_report
 from mcar_core.report.record import Record
 from mcar_core.report.script import script, script_archive
 from mcar_core.report.spreadsheets import csv_archive, csv_bytes, xlsx_bytes, zip_bytes
-from mcar_core.report.stacked import stacked_file
+from mcar_core.report.stacked import CASE, IMPUTATION, stacked_frame
 from mcar_core.report.word import word_report
 from mcar_core.report.workbook import all_tables
+
+_SEPARATE_COPIES = 5
 
 
 class File(NamedTuple):
@@ -48,12 +50,20 @@ def report_bytes(record: Record, suffix: str) -> bytes:
     if suffix.lower() != ".zip":
         suffixes = listed([*_BY_SUFFIX, ".zip", saving.SUFFIX])
         raise ValueError(f"A report's name must end in one of {suffixes}.")
-    return zip_bytes([*((file.name, file.make(record)) for file in _ALL), _imputed(record)])
+    return zip_bytes([*((file.name, file.make(record)) for file in _ALL), *_imputed(record)])
 
 
-def _imputed(record: Record) -> tuple[str, bytes]:
+def _imputed(record: Record) -> list[tuple[str, bytes]]:
+    """Return the imputations stacked, and the first few as files of their own."""
     impact = record.impact or record.results.impact
-    done = attempt(lambda: stacked_file(record.selection, impact.imputed, ".csv"))
-    if done.result is None:
-        return "not-imputed.txt", f"The data could not be imputed. {done.error}\n".encode()
-    return "imputed.csv", done.result
+    done = attempt(lambda: stacked_frame(record.selection, impact.imputed))
+    if (stacked := done.result) is None:
+        return [("not-imputed.txt", f"The data could not be imputed. {done.error}\n".encode())]
+    copies = [
+        (f"imputation-{number}.csv", csv_bytes(copy.drop(columns=[IMPUTATION, CASE]), index=False))
+        for number, copy in stacked.groupby(IMPUTATION)
+        if 1 <= number <= _SEPARATE_COPIES
+    ]
+    about = [f"Method: chained. Seed: {impact.seed}.", *record.selection.notes()]
+    separate = zip_bytes([*copies, ("about.txt", "\n".join(about).encode())])
+    return [("imputed.csv", csv_bytes(stacked, index=False)), ("imputed.zip", separate)]

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from mcar_core._checks import holds_numbers
 from mcar_core._wording import listed
+from mcar_core.errors import DataError
 from mcar_core.reading import ReadOptions, Table, read_table
 from mcar_core.reading.platforms.parts import ALL_ROWS
 
@@ -47,6 +49,8 @@ class Condition:
         met = values.notna()
         if self.levels:
             met &= values.astype(str).isin(self.levels)
+        if (self.low, self.high) != (None, None) and not holds_numbers(values):
+            raise DataError(f"The filter that {self} needs numbers. Change or remove it.")
         if self.low is not None:
             met &= values >= self.low
         if self.high is not None:

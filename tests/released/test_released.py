@@ -4,7 +4,9 @@ import json
 import runpy
 import sys
 from pathlib import Path
+from zipfile import ZipFile
 
+import pandas as pd
 import pytest
 
 from mcar_core.cli import main
@@ -56,3 +58,15 @@ def test_an_exported_script_still_runs(monkeypatch):
     assert step.jamshidian_jalal.hawkins.pvalue == pytest.approx(
         then["hawkins"]["pvalue"], rel=1e-6
     )
+
+
+def test_the_zip_report_keeps_its_members(tmp_path):
+    assert main(["test", str(FOLDER / "airquality.csv"), "--report", str(tmp_path / "a.zip")]) == 0
+    with ZipFile(tmp_path / "a.zip") as report, ZipFile(report.open("imputed.zip")) as imputed:
+        assert set(report.namelist()) >= {
+            *("report.html", "report.docx", "tables.xlsx", "tables-csv.zip", "analysis.py"),
+            *("analysis-with-data.zip", "data-with-patterns.csv"),
+        }
+        assert imputed.namelist() == [*(f"imputation-{k}.csv" for k in range(1, 6)), "about.txt"]
+        copy = pd.read_csv(imputed.open("imputation-5.csv"))
+    assert (copy.shape, copy.count().sum()) == ((153, 6), 153 * 6)
