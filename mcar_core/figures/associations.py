@@ -67,7 +67,7 @@ def plot_associations(
     figure = canvas(
         34 * len(rows) + 70 + depth,
         [grid, targets],
-        xaxis=named_axis(names, title="differ on", tickangle=angle),
+        xaxis=named_axis(names, title="differ on", tickangle=angle, side="top"),
         yaxis=named_axis(map(label, rows), downward=True, title="Cases that lack"),
         hoverdistance=100,
     )

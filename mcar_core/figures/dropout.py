@@ -49,7 +49,7 @@ def plot_remaining(dropout: Dropout) -> Chart:
         for place, (name, size) in enumerate(zip(counts, sizes, strict=True))
     ]
     if len(counts) <= _MOST_TICKS:  # the counts in a row, as under a survival curve
-        text = [f"{count:,}" for count in counts["all"]]
+        text = [f"<b>{count:,}</b>" for count in counts["all"]]
         row = {"y": [0.06] * len(text), "mode": "text", "hoverinfo": "skip", "showlegend": False}
         lines.append(go.Scatter(text=text, **row))
     figure = canvas(
@@ -61,7 +61,8 @@ def plot_remaining(dropout: Dropout) -> Chart:
     )
     table = counts.add_prefix("seen, ").join(shares.add_prefix("share, "))
     by = "" if dropout.groups is None else f", overall and by {dropout.groups.columns.name}"
-    return Chart("Who remains at each wave", figure, table, f"Those seen at each wave{by}.")
+    note = f"The share seen{by}." + " The counts are in bold." * (len(counts) <= _MOST_TICKS)
+    return Chart("Who remains at each wave", figure, table, note)
 
 
 def plot_course(dropout: Dropout, course: pd.DataFrame) -> Chart:

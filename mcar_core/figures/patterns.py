@@ -95,6 +95,7 @@ def plot_patterns(patterns: Patterns, min_group_size: int) -> Chart:
     )
     figure.update_layout(legend={"y": 0, "yanchor": "top"})  # the names take its usual place
     note = "A pattern is the set of variables (×) that a case lacks. The bars count its cases."
+    note += " A cell that does not apply is no gap." * bool(patterns.skipped)
     note += hidden_note(len(table), len(patterns.sizes), "largest patterns")
     note += hidden_note(len(columns), len(patterns.names), "variables that they lack most")
     return Chart("Missing-data patterns", figure, patterns.table(slice(_MOST_LISTED)), note)

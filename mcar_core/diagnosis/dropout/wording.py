@@ -1,5 +1,7 @@
 """Drop-out in words, in a paper's voice."""
 
+import re
+
 import numpy as np
 
 from mcar_core._wording import counted, listed, p_equals, percent
@@ -8,6 +10,7 @@ from mcar_core.diagnosis.dropout.panel import Panel
 
 _MOST_LISTED_WAVES = 6
 _FEW_LEAVERS = 10
+_CODE = re.compile(r".{1,2}|[-0-9.]+|yes|true|false", re.IGNORECASE)  # says nothing by itself
 
 
 def attendance_sentence(panel: Panel) -> str:
@@ -47,7 +50,7 @@ def _by_group(panel: Panel) -> str:
     by, shares = panel.groups.name, []
     for name in panel.groups.cat.categories:
         rows = (panel.groups == name).to_numpy()
-        group = name if str(by).casefold() in name.casefold() else f"{by} {name}"
+        group = f"{by} {name}" if _CODE.fullmatch(name) else name
         shares.append(f"{left[rows].sum():,} of {rows.sum():,} in {group}")
     return f" ({listed(shares, most=len(shares))})"
 
