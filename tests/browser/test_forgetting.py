@@ -82,7 +82,7 @@ def test_old_files_do_not_pile_up_and_forgetting_frees_all_at_once(browser, serv
     server.comes_to_hold(["DataFrame", "DataFrame", "Dataset", "Dataset", "Table", "Table"], 10)
 
     visitor.page.reload()  # leaves a closed session behind, with its callbacks
-    visitor.sees("3.csv")
+    visitor.sees("4 variables")
     for title in [title for title in PAGES if title not in ("Simulate", "Report")] + ["Report"]:
         visitor.go(title)
     with visitor.page.expect_download() as started:

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 def test_the_data_page_has_its_address_and_keeps_the_data(visitor):
     visitor.press("Two odd groups")
     visitor.page.goto(visitor.page.url.replace("/?", "/data?"))
-    visitor.sees("example4.csv")
+    visitor.sees("300 cases")
     expect(visitor.page.get_by_role("dialog")).to_have_count(0)  # "Page not found" is one
 
 
