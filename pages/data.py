@@ -38,10 +38,12 @@ def render() -> None:
         table = dataset.table
     except DataError as error:
         show_error(DataError(f"{dataset.name} could not be read. {error}"))
-        with st.expander("Say how to read the file", expanded=dataset.was_read):
-            show_layout(None)
+        if dataset.was_read:
+            st.button("Undo the change", icon=":material/undo:", on_click=dataset.read_as_before)
+        with st.expander("Say how to read the file"):
+            show_layout(dataset.plan, None)
         return
-    with st.container():
+    with st.container(gap="xsmall"):
         show_sheets(table)
         _summary(dataset, table)
         show_offers(dataset, table)
@@ -49,7 +51,7 @@ def render() -> None:
     sections = {
         "Variables": lambda: show_variables(dataset, table),
         "Cases": lambda: _cases(dataset, table),
-        "How the file was read": lambda: show_layout(table),
+        "How the file was read": lambda: show_layout(dataset.plan, table),
     }
     tabs(sections, "data")
     if dataset.example:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from mcar_core.study.source import Condition
 from pages._ui.data.edits import codes_text, parse_codes
 from pages._ui.kit.navigation import PAGES
 from tests.app.driving import INPUTS, App
@@ -18,7 +19,7 @@ def listing(app):
 def test_one_click_gives_the_clean_result():
     app = App(INPUTS / "sentinel_codes.csv")
     assert "-99 (37) in Ozone" in app.text
-    assert listing(app.press("as missing in all 2 columns")).at["Ozone", "Missing codes"] == "-99"
+    assert listing(app.press("as missing in both columns")).at["Ozone", "Missing codes"] == "-99"
     assert "34.877" in app.go("Tests").text
 
 
@@ -94,6 +95,21 @@ def test_guesses_and_tokens_can_be_changed_and_restored():
     assert "99 cases" in app.set("number_input", "Last row", 100).text
     assert "not a number" in app.set("multiselect", "Text that means", ["."]).text
     assert "153 cases and 6 variables, with 44 values" in app.press("Go back to the guesses").text
+
+
+def test_a_layout_that_fails_can_be_undone_and_no_other_choice_is_lost():
+    app = App(INPUTS / "sentinel_codes.csv").press("Treat -99 in Ozone").tab(*READING)
+    assert "could not be read" in app.set("number_input", "First row", 900).text
+    assert "153 cases and 6 variables, with 37 values" in app.press("Undo the change").text
+    app.set("number_input", "Last row", 100)
+    assert "153 cases and 6 variables, with 37 values" in app.press("Go back to the guesses").text
+
+
+def test_a_filter_that_a_new_role_spoils_is_named():
+    app = App("penguins").change(conditions=(Condition("year", low=2008.0),))
+    app.edit("year", Role="category").tab("data", "Cases")
+    assert "year is at least 2008" in app.test.error[0].value
+    assert "110 of 344" in app.set("multiselect", "year is one of", ["2007"]).text
 
 
 def test_marks_that_contradict_each_other_are_refused():

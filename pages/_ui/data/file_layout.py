@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from mcar_core.plan import Plan
 from mcar_core.reading import ReadOptions, Table
 from pages._ui.kit.display import bullets
 from pages._ui.kit.widgets import kept, number, pick
@@ -36,7 +37,7 @@ _MARKS = {
 }
 
 
-def show_layout(table: Table | None) -> None:
+def show_layout(plan: Plan, table: Table | None) -> None:
     """Show how the file was read, with a control for each guess. `table` is None if it failed."""
     guess = table.options if table else ReadOptions()
     if table:
@@ -80,9 +81,12 @@ def show_layout(table: Table | None) -> None:
                 )
     if table:
         _tokens(table)
-    guesses = {"options": ReadOptions(), "codes": (), "column_codes": {}}
-    guesses |= {} if table else {"sheet": None}
-    st.button("Go back to the guesses", on_click=partial(change, **guesses))
+    if plan.codes:
+        text = "Codes that mean “missing” in every column"
+        kept(st.multiselect, text, key="plan.codes", options=plan.codes, accept_new_options=True)
+    guesses = ReadOptions(roles=plan.options.roles, orders=plan.options.orders)
+    back = partial(change, options=guesses)
+    st.button("Go back to the guesses", on_click=back, disabled=plan.options == guesses)
 
 
 def show_sheets(table: Table) -> None:

@@ -24,7 +24,7 @@ def show_offers(dataset: Dataset, table: Table) -> None:
         for name, c in columns
         if c.left_out in ("stray values", "date")
     }
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, gap="xsmall"):
         _offer_missing(dataset, "codes", codes)
         _offer_missing(dataset, "values", strays)
 
@@ -32,7 +32,8 @@ def show_offers(dataset: Dataset, table: Table) -> None:
 def _offer_missing(dataset: Dataset, kind: str, by_column: dict[str, list[str]]) -> None:
     found = {name: values for name, values in by_column.items() if values}
     if len(found) > 1:
-        text = f"Treat these {kind} as missing in all {len(found)} columns"
+        where = "both" if len(found) == 2 else f"all {len(found)}"
+        text = f"Treat these {kind} as missing in {where} columns"
         st.button(text, on_click=dataset.mark_missing, args=[found])
     many = len(found) > _OFFERS_IN_SIGHT
     button = st.popover(f"Choose among the {kind}").button if many else st.button

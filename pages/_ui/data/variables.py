@@ -86,7 +86,9 @@ def _values(values: pd.Series, column: Column) -> str:
     if column.role == ORDERED:
         return " < ".join(column.levels)
     if values.dtype.kind in "fiu" and values.count():
-        return f"{values.min():.7g} to {values.max():.7g}"
+        named = list(column.value_labels.items())[:_MOST_VALUES]
+        labels = ", ".join(f"{value_text(code)} = {label}" for code, label in named)
+        return f"{values.min():.7g} to {values.max():.7g}" + f": {labels}" * bool(labels)
     some = column.levels[: _MOST_VALUES + 1] or values.dropna().iloc[:100].unique()
     return ", ".join([*map(value_text, some[:_MOST_VALUES]), *["…"] * (len(some) > _MOST_VALUES)])
 
@@ -115,7 +117,7 @@ def _change_many(dataset: Dataset, names: list[str], *, searched: bool) -> None:
         with st.container(horizontal=True):
             st.button("Use them", on_click=set_all, args=[USE, True])
             st.button("Leave them out", on_click=set_all, args=[USE, False])
-            others = [name for name in dataset.variables if name not in names]
+            others = set(dataset.variables) - set(names)
             st.button(
                 "Use only these",
                 disabled=not searched,

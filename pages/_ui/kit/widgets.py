@@ -1,7 +1,6 @@
 """Widgets whose values outlive a change of page or a refresh."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -51,18 +50,10 @@ def _field(value: Any, key: str) -> Any:
 def _store(key: str, value: Any) -> None:
     if not key.startswith(_PLAN):
         workspace().store(key)[key] = value
-    elif dataset := workspace().dataset:
+    else:
         value = tuple(value) if isinstance(value, list) else value
-        change(**_changes(dataset.plan, key.removeprefix(_PLAN), value))
-
-
-def _changes(part: Any, path: str, value: Any) -> dict[str, Any]:
-    name, _, rest = path.partition(".")
-    if "." in rest:
-        inner, _, last = rest.partition(".")
-        outer = getattr(getattr(part, name), inner)
-        return {name: {inner: replace(outer, **_changes(outer, last, value))}}
-    return {name: {rest: value} if rest else value}
+        part, _, name = key.removeprefix(_PLAN).partition(".")
+        change(**{part: {name: value} if name else value})
 
 
 def bound(

@@ -96,6 +96,11 @@ class Dataset:
         self._reading = _Reading(self.plan, tuple(table.columns), table.default_columns)
         return table
 
+    def read_as_before(self) -> None:
+        """Return to the last plan under which the file could be read."""
+        if self._reading:
+            self._adopt(self._reading.plan)
+
     def _follow_columns(self, last: _Reading) -> None:
         """Another sheet or row of names has other columns, and each set has its own choices."""
         plan = self.plan
