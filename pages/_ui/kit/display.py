@@ -106,6 +106,5 @@ def show_chart(
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """Offer a file that is made only when it is asked for."""
-    st.download_button(
-        label, make, name, on_click="ignore", **{"icon": ":material/download:"} | options
-    )
+    options.setdefault("icon", ":material/download:")
+    st.download_button(label, make, name, on_click="ignore", **options)

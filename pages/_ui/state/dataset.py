@@ -110,10 +110,12 @@ class Dataset:
             return
         self._plans_by_columns[last.columns] = plan
         if earlier := self._plans_by_columns.get(columns):
-            own = {"roles": earlier.options.roles, "orders": earlier.options.orders}
+            own = earlier.options
+            options = replace(plan.options, roles=own.roles, orders=own.orders)
             shared = {name: getattr(plan, name) for name in ("sheet", "codes", "settings")}
-            self._adopt(earlier.changed(options=replace(plan.options, **own), **shared))
+            self._adopt(earlier.changed(options=options, **shared))
         elif plan != Plan(sheet=plan.sheet, options=bare.options, settings=plan.settings):
+            # Something was chosen that may name a column: keep what still fits.
             self._adopt(applied_to(self.results, self.name, self.results.content)[0].plan)
 
     def _follow_defaults(self, last: _Reading, table: Table) -> None:

@@ -1,0 +1,76 @@
+"""What the table of variables says of each column."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from mcar_core._attempt import attempt
+from mcar_core._wording import value_text
+from mcar_core.reading import Column, Table
+from pages._ui.data.edits import CODES, LABEL, ROLE, USE, codes_text
+from pages._ui.data.orders import ORDERED
+from pages._ui.state.dataset import Dataset
+
+NAME, MISSING, VALUES, WHY, READ = "Variable", "Missing", "Values", "Left out", "Read as missing"
+_MOST_VALUES = 20
+
+
+def list_variables(dataset: Dataset, table: Table) -> pd.DataFrame:
+    plan, chosen, names = dataset.plan, set(dataset.variables), list(table.columns)
+    facts = dataset.results.memo.get(
+        "column facts", plan.reading_key, partial(_facts, table), keep=1
+    )
+    selection = attempt(lambda: dataset.results.selection).result
+    reasons = {name: c.left_out or "not chosen" for name, c in table.columns.items()}
+    reasons = {name: reason for name, reason in reasons.items() if name not in chosen}
+    if selection:
+        reasons |= dict.fromkeys(selection.chosen, "") | {
+            str(name): why for name, why in selection.study.left_out.items()
+        }
+        reasons |= {selection.unit: "the unit"} if selection.unit else {}
+    return pd.DataFrame(
+        {
+            USE: [name in chosen for name in names],
+            NAME: names,
+            ROLE: [column.role for column in table.columns.values()],
+            MISSING: facts[MISSING],
+            CODES: [codes_text(plan.column_codes.get(name, ())) for name in names],
+            WHY: [reasons.get(name, "") for name in names],
+            VALUES: facts[VALUES],
+            LABEL: [plan.labels.get(name, table.columns[name].label or "") for name in names],
+            READ: [_read_as_missing(column) for column in table.columns.values()],
+        }
+    )
+
+
+def _facts(table: Table) -> dict[str, list[Any]]:
+    return {
+        MISSING: (100 * table.data.isna().mean()).tolist(),
+        VALUES: [_values(table.data[name], column) for name, column in table.columns.items()],
+    }
+
+
+def _read_as_missing(column: Column) -> str:
+    return ", ".join(f"{token or 'blank'} ({count:,})" for token, count in column.missing.items())
+
+
+def _values(values: pd.Series, column: Column) -> str:
+    if column.role == ORDERED:
+        return " < ".join(column.levels)
+    if values.dtype.kind in "fiu" and values.count():
+        named = list(column.value_labels.items())[:_MOST_VALUES]
+        labels = ", ".join(f"{value_text(code)} = {label}" for code, label in named)
+        return f"{values.min():.7g} to {values.max():.7g}" + f": {labels}" * bool(labels)
+    seen = values.dropna()
+    some = column.levels or seen.iloc[:_MOST_VALUES].unique()
+    more = len(column.levels or seen) > _MOST_VALUES
+    return ", ".join([*map(value_text, some[:_MOST_VALUES]), *["…"] * more])
+
+
+def matching(listing: pd.DataFrame, search: str) -> list[bool]:
+    """Every word must occur in the row; a comma separates alternatives."""
+    parts = listing[[NAME, LABEL, ROLE, WHY]].to_numpy()
+    options = [words for part in search.casefold().split(",") if (words := part.split())] or [[]]
+    rows = (" ".join(row).casefold() for row in parts)
+    return [any(all(word in row for word in words) for words in options) for row in rows]
