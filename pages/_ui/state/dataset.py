@@ -155,7 +155,8 @@ class Dataset:
     def set_role(self, names: list[str], role: str, order: tuple[str, ...] = ()) -> None:
         options = self.plan.options
         roles = {**options.roles, **dict.fromkeys(names, role)}
-        orders = {**options.orders, **dict.fromkeys(names, order)}
+        reordered = [name for name in names if order or options.roles.get(name) != role]
+        orders = {**options.orders, **dict.fromkeys(reordered, order)}
         self.change(options={"roles": roles, "orders": orders})
 
 
