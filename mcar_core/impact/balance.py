@@ -16,7 +16,7 @@ def balance_table(study: StudyData) -> pd.DataFrame:
     """
     terms = [term for j in range(study.p) for term in terms_of(study, j)]
     share = np.array([term.is_share for term in terms])
-    incomplete = study.patterns.missing.any(axis=1)[study.patterns.of_case]
+    incomplete = np.repeat(study.patterns.missing.any(axis=1), study.patterns.sizes)
     table = pd.DataFrame({"term": [term.name for term in terms], "share": share})
     for group, cases in (("complete", ~incomplete), ("incomplete", incomplete)):
         values = values_of(terms, study.values[study.patterns.rows[cases]].T)

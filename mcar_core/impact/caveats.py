@@ -12,6 +12,7 @@ from mcar_core.impact.estimates import Estimates
 from mcar_core.impact.model import Model
 from mcar_core.impact.phrases import several
 from mcar_core.impact.terms import answers_of
+from mcar_core.study.data import StudyData
 
 _FEW_UNITS = 30
 _FEW_VALUES = 20
@@ -21,7 +22,8 @@ _EVENTS_PER_TERM = 5
 def warnings_of(estimates: Estimates) -> tuple[str, ...]:
     """Return the reasons to distrust some of these numbers."""
     of_model = _of_model(estimates, estimates.model) if estimates.model else ()
-    return (*of_model, *_of_support(estimates), *_of_units(estimates), *_of_chains(estimates))
+    of_units = _of_units(estimates.imputed.study)
+    return (*of_model, *_of_support(estimates), *of_units, *_of_chains(estimates))
 
 
 def notes_of(estimates: Estimates) -> tuple[str, ...]:
@@ -96,8 +98,7 @@ def _of_support(estimates: Estimates) -> Iterator[str]:
         )
 
 
-def _of_units(estimates: Estimates) -> Iterator[str]:
-    study = estimates.imputed.study
+def _of_units(study: StudyData) -> Iterator[str]:
     if study.units is None:
         return
     yield (
@@ -106,7 +107,7 @@ def _of_units(estimates: Estimates) -> Iterator[str]:
         "therefore keep some bias, and their intervals may be too narrow."
     )
     if study.unit_count < _FEW_UNITS:
-        yield f"With only {study.unit_count} units, cluster-robust standard errors are too small."
+        yield f"With only {study.unit_count} units, cluster-robust standard errors tend to be too small."
 
 
 def _of_chains(estimates: Estimates) -> Iterator[str]:

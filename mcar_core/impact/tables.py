@@ -36,6 +36,16 @@ def estimates_table(estimates: Estimates) -> pd.DataFrame:
     return pd.DataFrame(table).loc[rows].reset_index(drop=True)
 
 
+def odds_ratios(estimates: Estimates) -> pd.DataFrame:
+    """Write the predictors of a logistic model as odds ratios."""
+    table, level = {"Term": estimates.pooled.term[1:]}, confidence(estimates.alpha)
+    for name, way in (("complete cases", estimates.complete), ("imputed", estimates.pooled)):
+        ratios = np.exp(way[["estimate", "low", "high"]][1:].clip(upper=700)).to_numpy()
+        cells = [interval(*row, min(row[0], row[2] - row[1]) / 2) or NONE for row in ratios]
+        table[f"Odds ratio, {name} ({level})"] = cells
+    return pd.DataFrame(table)
+
+
 def both_ways(estimates: Estimates) -> list[str]:
     """Write each term as "14.54 → 16.18": from the complete cases, and then with imputation."""
     texts, pooled = [], estimates.pooled

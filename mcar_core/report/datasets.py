@@ -12,12 +12,13 @@ from mcar_core.study.selection import Selection
 
 def imputed_archive(selection: Selection, method: str, imputations: int, seed: int) -> bytes:
     """Return a zip file of completed copies, each with every column and the rows in order."""
+    skipped = selection.study.skipped[:, ~selection.study.is_category]
 
     def files() -> Iterable[tuple[str, bytes]]:
         frames = imputed_frames(selection.numbers, method, imputations, seed)
         for number, completed in enumerate(frames, start=1):
             frame = selection.everything
-            frame[completed.columns] = completed
+            frame[completed.columns] = completed.mask(skipped)
             with as_part_of(f"Writing copy {number} of {imputations}", (number - 1) / imputations):
                 content = csv_bytes(frame, index=False)
             yield f"imputation-{number}.csv", content
@@ -29,14 +30,15 @@ def imputed_archive(selection: Selection, method: str, imputations: int, seed: i
 
 def with_pattern_numbers(selection: Selection, excluded: Iterable[int]) -> pd.DataFrame:
     """Return the data after three new columns: the row in the file, pattern, and elimination."""
-    frame, numbers = selection.rows.copy(deep=False), selection.pattern_numbers
+    frame, numbers = selection.rows, selection.pattern_numbers
     added = {
         "file_row": selection.file_rows,
         "pattern": numbers.where(numbers > 0).astype("Int64"),
         "eliminated": numbers.isin(list(excluded)).astype(int),
     }
-    for position, (name, values) in enumerate(added.items()):
+    front = {}
+    for name, values in added.items():
         while name in frame:
             name += "_"
-        frame.insert(position, name, values)
-    return frame
+        front[name] = values
+    return pd.concat([pd.DataFrame(front, frame.index), frame], axis=1)

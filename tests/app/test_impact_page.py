@@ -91,3 +91,14 @@ def test_every_tab_copes(data, words):
     assert words in app.text
     for tab in TABS:
         app.tab("impact", tab)
+
+
+def test_a_logistic_model_shows_odds_ratios():
+    # exp of R's glm coefficient, -0.4727, and of its Wald limits
+    assert "0.62 (0.37 to 1.04)" in with_model(TRIAL, "relapse", ["arm", "baseline"]).text
+
+
+def test_a_likely_skip_can_be_declared_beside_the_answer():
+    app = App(INPUTS / "designs" / "skip_rule.csv").go("Impact")
+    assert "cigarettes was never observed where smoker is no" in app.text
+    assert "never observed" not in app.press("Does not apply").text

@@ -32,7 +32,8 @@ class Labelled:
 
     @classmethod
     def of(cls, frame: pd.DataFrame, known: Mapping[str, Column], limits: Limits) -> Self:
-        columns, labels, value_labels, measures = {}, {}, {}, {}
+        columns: dict[str, pd.Series] = {}
+        labels, value_labels, measures = {}, {}, {}
         for old, name in zip(frame, limits.names(frame.columns), strict=True):
             report("Labelling the columns", len(columns) / frame.shape[1])
             about = known.get(old, Column(role=""))

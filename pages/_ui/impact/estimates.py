@@ -9,12 +9,13 @@ from mcar_core.figures.impact import plot_estimates
 from mcar_core.impact.comparison import Comparison
 from mcar_core.impact.model import possible_outcomes
 from mcar_core.impact.sentences import ASSUMPTION
-from mcar_core.impact.tables import estimates_table
+from mcar_core.impact.tables import estimates_table, odds_ratios
 from mcar_core.plan.results import Results
 from pages._ui.kit.display import bullets, literal, show_chart, show_notes, show_table
 from pages._ui.kit.progress import busy
 from pages._ui.kit.widgets import bound
 from pages._ui.state.session import change
+from pages._ui.study.offers import show_offers
 
 IMPUTING = "Imputing the gaps"
 _COLUMNS = (
@@ -24,9 +25,12 @@ _COLUMNS = (
 
 
 def show_means(results: Results) -> None:
-    with busy(IMPUTING):
-        means = results.impact.means
-    show_answer(means.answer, ASSUMPTION)
+    top = st.container()
+    show_offers(results)
+    with top:
+        with busy(IMPUTING):
+            means = results.impact.means
+        show_answer(means.answer, ASSUMPTION)
     _show_comparison(means, "Means and shares")
 
 
@@ -56,6 +60,8 @@ def _show_comparison(comparison: Comparison, title: str) -> None:
     show_warnings(comparison.warnings)
     show_chart(plot_estimates(comparison), titled=False)
     show_table(title, estimates_table(comparison.estimates).set_index("Term"))
+    if (model := comparison.estimates.model) and model.logistic and model.terms:
+        show_table("Odds ratios", odds_ratios(comparison.estimates).set_index("Term"))
     show_notes([_COLUMNS, *comparison.caveats[len(comparison.warnings) :]])
 
 

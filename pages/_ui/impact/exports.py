@@ -32,4 +32,6 @@ def show_exports(results: Results) -> None:
                 copies=2 * imputed.count,  # imputing costs about as much as writing
                 made_of=imputed,
             )
-    show_notes([HOW_TO_USE])
+    study = imputed.study
+    alone = f"Each row was imputed without regard to the other rows of its {study.cluster}."
+    show_notes([HOW_TO_USE, *study.patterns.caveats(), *[alone] * (study.units is not None)])

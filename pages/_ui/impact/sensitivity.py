@@ -61,7 +61,8 @@ def _choose(impact: Impact, choices: SensitivityChoices) -> None:
         change(impact={"sensitivity": replace(choices, **named | changes)})
 
     arms = possible_arms(impact.study, variable.position, impact.choices.predictors)
-    options = {_ALL: (None, None)} | {arm.name: (arm.variable, arm.level) for arm in arms}
+    options: dict[str, tuple[Any, Any]] = {_ALL: (None, None)}
+    options |= {arm.name: (arm.variable, arm.level) for arm in arms}
     arm = _ALL if choices.by is None else f"{choices.by}: {choices.arm}"
     options.setdefault(arm, (choices.by, choices.arm))
     columns = st.columns([3, 3, 2, 2, 3])
