@@ -14,7 +14,6 @@ from tests.reference import FOLDER, load
 def choose(visitor, label, option):
     visitor.main.get_by_role("combobox", name=label).click()
     visitor.page.get_by_role("option", name=option, exact=True).click()
-    visitor.page.keyboard.press("Escape")
     visitor.settle()
 
 
@@ -29,6 +28,7 @@ def test_from_the_trial_to_a_tipping_point(visitor):
     choose(visitor, "Outcome", "final")
     for predictor in choices.predictors:
         choose(visitor, "Predictors", predictor)
+        visitor.page.keyboard.press("Escape")
     visitor.sees(expected.model.description)
     visitor.press("What if it is not MAR", "tab")
     choose(visitor, "In which cases", "arm: treated")
