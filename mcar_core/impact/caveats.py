@@ -107,7 +107,7 @@ def _of_units(study: StudyData) -> Iterator[str]:
         "therefore keep some bias, and their intervals may be too narrow."
     )
     if study.unit_count < _FEW_UNITS:
-        yield f"With only {study.unit_count} units, cluster-robust standard errors tend to be too small."
+        yield f"With only {study.unit_count} units, those standard errors may be too small."
 
 
 def _of_chains(estimates: Estimates) -> Iterator[str]:

@@ -12,7 +12,8 @@ IMPUTATION, CASE = "Imputation_", "Case_"
 FORMATS = {".csv": "CSV", ".sav": "SPSS", ".dta": "Stata"}
 HOW_TO_USE = (
     f"{IMPUTATION} numbers the copies, with the original data as 0, and {CASE} the cases. In SPSS, "
-    f"split the file by {IMPUTATION}. In Stata, use mi import flong, m({IMPUTATION}) id({CASE})."
+    f"split the file by {IMPUTATION}. In Stata, use mi import flong, m({IMPUTATION}) id({CASE}) "
+    "imputed(the incomplete variables)."
 )
 
 

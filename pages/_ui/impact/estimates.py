@@ -18,6 +18,7 @@ from pages._ui.state.session import change
 from pages._ui.study.offers import show_offers
 
 IMPUTING = "Imputing the gaps"
+_NO_MODEL = "(no model)"
 _COLUMNS = (
     "Change: the complete cases' estimate less the imputed one, in standard errors. Missing "
     "information: the share of the imputed estimate's variance that is due to the gaps."
@@ -75,17 +76,15 @@ def _choose_model(results: Results) -> None:
         kept = tuple(name for name in predictors if name != outcome) if outcome else ()
         change(impact=results.impact.refitted(replace(changed, predictors=kept)))
 
-    outcomes = [*possible_outcomes(study), *filter(None, [choices.outcome])]
+    outcomes = [_NO_MODEL, *possible_outcomes(study), *filter(None, [choices.outcome])]
     left, right = st.columns([1, 3])
     bound(
         left.selectbox,
         "Outcome",
         key="plan.impact.outcome",
-        shown=choices.outcome,
-        save=lambda outcome: save(outcome=outcome),
+        shown=choices.outcome or _NO_MODEL,
+        save=lambda outcome: save(outcome=None if outcome == _NO_MODEL else outcome),
         options=list(dict.fromkeys(outcomes)),
-        index=None,
-        placeholder="Choose an outcome",
         help="Numbers and ordered answers give a linear model, and two answers a logistic one.",
     )
     names = dict.fromkeys([*study.names, *choices.predictors])
