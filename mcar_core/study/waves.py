@@ -58,6 +58,8 @@ class Visits:
     def repeated(self) -> Array:
         """Mark the rows whose unit has an earlier row at the same time."""
         cells = pd.Series(self.units.astype(np.int64) * len(self.labels) + self.waves)
+        if (np.diff(np.sort(cells)) > 0).all():  # far quicker than hashing
+            return np.zeros(len(cells), dtype=bool)
         return self.placed & cells.where(self.placed, -1).duplicated().to_numpy()
 
     @cached_property
@@ -183,8 +185,9 @@ def to_wide(data: Data, *, id: Hashable, time: Hashable) -> pd.DataFrame:
 
 def steady_rows(column: pd.Series, units: Array) -> Array | None:
     """Return the row that holds each unit's one value (or -1); None if some unit has several."""
-    codes = pd.factorize(column)[0]
-    seen = np.flatnonzero((codes >= 0) & (units >= 0))
+    floats = column.dtype == np.float64  # hashing many distinct values is slow
+    codes = column.to_numpy() if floats else pd.factorize(column)[0]
+    seen = np.flatnonzero(column.notna().to_numpy() & (units >= 0))
     rows = np.full(units.max() + 1, -1)
     rows[units[seen]] = seen
     return rows if (codes[rows[units[seen]]] == codes[seen]).all() else None
