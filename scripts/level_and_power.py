@@ -1,10 +1,12 @@
 """Measure the permutation test's level and power, and write docs/level-and-power.md.
 
-Run from the project's folder: python -m scripts.level_and_power [--workers N] [--cache FOLDER]
+Run from the project's folder:
+
+    python -m scripts.level_and_power CORPUS_FOLDER [--workers N] [--cache FOLDER]
 """
 
 import argparse
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,12 +15,18 @@ from zlib import crc32
 import joblib
 import numpy as np
 
-from mcar_core import eliminate_groups, missing_patterns
+from mcar_core import DataError, eliminate_groups, missing_patterns, permutation_test
+from mcar_core._types import Array
 from mcar_core.simulation import Design, LiCase, replicate, run_study, simulate
+from scripts import corpus_masks
+from scripts import study_designs as real
+
+Rows = list[list[str]]
 
 DATA_SETS = 1000
 IMPUTATIONS = 20
 HEADINGS = ["Permutation", "Little", "Hawkins", "Non-parametric", "Non-parametric, one imputation"]
+OUTCOMES = ["Exactly the odd groups", "Missed an odd group", "Removed an ordinary group"]
 SHAPES = {
     "normal": "normal",
     "t": "t4",
@@ -26,6 +34,43 @@ SHAPES = {
     "gamma": "gamma(2)",
     "log-normal": "log-normal",
     "likert": "skewed Likert",
+}
+REAL_NULL_CELLS = {
+    "9 symptom items, half at the floor; 600 cases, 22% missing": real.Floored(),
+    "6 zero-inflated amounts; 400 cases, 20% missing": real.ZeroInflated(),
+    "7 of mixed types, with levels down to 1%; 300 cases, 12% missing": real.Mixed(),
+    "5 categories alone; 300 cases, 15% missing": real.Categories(),
+    "5 items, their total and their mean; 300 cases": real.TotalScore(),
+    "a skip rule; 400 cases": real.Skips(),
+    "8 skip rules; 400 cases": real.Skips(rules=8),
+}
+UNIT_NULL_CELLS = {
+    "120 people × 5 rows; a quarter lack every score": real.Visits(),
+    "40 people × 5 rows": real.Visits(people=40),
+    "120 people, with a category whose levels go down to 4%": real.Visits(rare=True),
+    "40 people, with that category": real.Visits(people=40, rare=True),
+    "120 people, with that category; few gaps (4%)": real.Visits(share=0.04, rare=True),
+    "120 people who drop out at random; a weight rises over time": real.Visits(
+        share=0.12, dropout=True
+    ),
+    "40 schools of 20, whose response rates differ": real.Schools(),
+    "15 schools of 20": real.Schools(schools=15),
+    "40 schools of uneven size": real.Schools(uneven=True),
+    "15 schools of uneven size": real.Schools(schools=15, uneven=True),
+    "40 schools of uneven size, skewed scores": real.Schools(uneven=True, skewed=True),
+    "15 schools of uneven size, skewed scores": real.Schools(schools=15, uneven=True, skewed=True),
+    "40 schools, with a category whose levels go down to 4%": real.Schools(rare=True),
+    "40 schools, with that category; few gaps (under 2%)": real.Schools(share=0.01, rare=True),
+    "40 schools, with a skip rule": real.Schools(skip=True),
+}
+REAL_POWER_CELLS = {
+    "400 patients; BMI is missing for 40% at one of four clinics, 5% elsewhere": real.ByClinic(),
+    "300 cases, 12 variables; y4 is missing for 45% where y2 y8 > 0, 10% elsewhere": real.Product(),
+    "400 cases; log-odds of a gap 1 higher where a skip rule's question applies": real.Skips(
+        by_gate=1.0
+    ),
+    "120 people × 5 rows; log-odds 0.8 per SD of a baseline score": real.Visits(slope=0.8),
+    "40 schools of 20; log-odds 0.5 per SD of a pupil's score": real.Schools(slope=0.5),
 }
 
 
@@ -82,17 +127,35 @@ def seed_of(design: object) -> int:
     return crc32(repr(design).encode())
 
 
-def rates(design: Design | LiCase, workers: int) -> list[str]:
-    study = partial(run_study, design, replicates=DATA_SETS, workers=workers, rng=seed_of(design))
-    tests = ["permutation", "little", "hawkins", "nonparametric"]
-    studies = study(tests=tests, imputations=IMPUTATIONS), study(tests=tests[3:], imputations=1)
-    return [
-        f"{100 * row.rate:.1f}" + (f" ({row.ran} ran)" if row.failed else "")
-        if row.ran
-        else "none ran"
-        for done in studies
-        for row in done.table.itertuples()
-    ]
+def rates(design: Design | LiCase, tests: list[str], imputations: int, workers: int) -> list[str]:
+    study = run_study(
+        design,
+        tests=tests,
+        imputations=imputations,
+        replicates=DATA_SETS,
+        workers=workers,
+        rng=seed_of(design),
+    )
+    return [rate_text(row.rate, row.ran) for row in study.table.itertuples()]
+
+
+def rate_text(rate: float, ran: int) -> str:
+    if not ran:
+        return "none ran"
+    return f"{100 * rate:.1f}" + (f" ({ran} ran)" if ran < DATA_SETS else "")
+
+
+def pvalue_once(recipe: real.Recipe, rng: np.random.Generator) -> float:
+    try:
+        return permutation_test(recipe(rng), rng=rng, **recipe.options).pvalue
+    except DataError:
+        return np.nan
+
+
+def pvalues(recipe: real.Recipe, name: str, count: int, workers: int) -> Array:
+    """Return the permutation test's p-values. The recipe's `name` is its key in the cache."""
+    function = partial(pvalue_once, recipe)
+    return np.array(replicate(function, replicates=count, workers=workers, rng=seed_of(recipe)))
 
 
 def eliminate_once(design: Design, rng: np.random.Generator) -> tuple[bool, bool, bool]:
@@ -109,40 +172,78 @@ def eliminations(design: Design, workers: int) -> list[str]:
     return [f"{100 * share:.1f}" for share in np.mean(outcomes, axis=0)]
 
 
-def table(cells: Iterable[tuple[str, Any]], measure: Any, headings: Iterable[str]) -> str:
-    headings = list(headings)
-    lines = [
-        f"| Data | n, p, missing | {' | '.join(headings)} |",
-        "|---|---|" + "--:|" * len(headings),
-    ]
+class Measures:
+    """The cells of the tables. Each is computed once, if there is a cache."""
+
+    def __init__(self, cache: str | None, workers: int) -> None:
+        keep = joblib.Memory(cache, verbose=0).cache
+        self._rates = partial(keep(rates, ignore=["workers"]), workers=workers)
+        self._pvalues = partial(keep(pvalues, ignore=["recipe", "workers"]), workers=workers)
+        self.eliminations = partial(keep(eliminations, ignore=["workers"]), workers=workers)
+
+    def pvalues(self, recipe: real.Recipe, count: int) -> Array:
+        return self._pvalues(recipe, repr(recipe), count)
+
+    def recipe(self, recipe: real.Recipe) -> list[str]:
+        found = self.pvalues(recipe, DATA_SETS)
+        found = found[~np.isnan(found)]
+        return [rate_text(float(np.mean(found < 0.05)), len(found))]
+
+    def permutation(self, design: Design | LiCase) -> list[str]:
+        return self._rates(design, ["permutation"], 1)
+
+    def published(self, design: Design | LiCase) -> list[str]:
+        several = self._rates(design, ["little", "hawkins", "nonparametric"], IMPUTATIONS)
+        return several + self._rates(design, ["nonparametric"], 1)
+
+
+def measured(cells: Iterable[tuple[str, Any]], measure: Callable[[Any], list[str]]) -> Rows:
+    """Return a row for each cell: its label, the size of a simulated design, and its figures."""
+    rows = []
     for label, design in cells:
         size = (design.p, design.missing) if isinstance(design, Design) else (2, 0.25)
-        lines.append(
-            f"| {label} | {design.n}, {size[0]}, {size[1]} | {' | '.join(measure(design))} |"
-        )
-        print(lines[-1], flush=True)
+        sizes = [] if isinstance(design, real.Recipe) else [f"{design.n}, {size[0]}, {size[1]}"]
+        rows.append([label, *sizes, *measure(design)])
+        print(*rows[-1], sep=" | ", flush=True)
+    return rows
+
+
+def table(rows: Rows, headings: list[str]) -> str:
+    labels = ["Data", "n, p, missing"][: len(rows[0]) - len(headings)]
+    lines = [f"| {' | '.join(row)} |" for row in [labels + headings, *rows]]
+    lines.insert(1, "|" + "---|" * len(labels) + "--:|" * len(headings))
     return "\n".join(lines)
+
+
+def sections(measures: Measures, corpus: Path) -> dict[str, str]:
+    """Measure everything: the permutation test first, and the published tests last."""
+    recipes = {"real": REAL_NULL_CELLS, "units": UNIT_NULL_CELLS, "real_power": REAL_POWER_CELLS}
+    found = {
+        name: table(measured(cells.items(), measures.recipe), HEADINGS[:1])
+        for name, cells in recipes.items()
+    }
+    rows = {"power": measured(power_cells(), measures.permutation)}
+    found["corpus"] = corpus_masks.corpus_section(corpus, measures.pvalues)
+    print(found["corpus"], flush=True)
+    rows["level"] = measured(null_cells(), measures.permutation)
+    found["elimination"] = table(measured(elimination_cells(), measures.eliminations), OUTCOMES)
+    for name, cells in (("power", power_cells()), ("level", null_cells())):
+        both = zip(rows[name], measured(cells, measures.published), strict=True)
+        found[name] = table([ours + theirs[2:] for ours, theirs in both], HEADINGS)
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path, help="a folder of real data sets, as CSV files")
     parser.add_argument("--workers", type=int, default=joblib.cpu_count())
     parser.add_argument("--cache", help="a folder that keeps finished cells")
     arguments = parser.parse_args()
-    memory = joblib.Memory(arguments.cache, verbose=0)
-    measure, eliminate = (
-        partial(memory.cache(function, ignore=["workers"]), workers=arguments.workers)
-        for function in (rates, eliminations)
-    )
-    outcomes = ["Exactly the odd groups", "Missed an odd group", "Removed an ordinary group"]
+    if not any(arguments.corpus.glob("*.csv")):
+        parser.error(f"There is no CSV file in {arguments.corpus}.")
+    found = sections(Measures(arguments.cache, arguments.workers), arguments.corpus)
     template = Path(__file__).with_suffix(".md").read_text(encoding="utf-8")
-    page = template.format(
-        data_sets=DATA_SETS,
-        imputations=IMPUTATIONS,
-        power=table(power_cells(), measure, HEADINGS),
-        elimination=table(elimination_cells(), eliminate, outcomes),
-        level=table(null_cells(), measure, HEADINGS),
-    )
+    page = template.format(data_sets=DATA_SETS, imputations=IMPUTATIONS, **found)
     (Path(__file__).parents[1] / "docs" / "level-and-power.md").write_text(page, encoding="utf-8")
 
 

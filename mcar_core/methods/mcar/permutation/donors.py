@@ -74,8 +74,9 @@ def _columns(values: Array, present: Array, levels: int) -> Array:
 def _predictions(design: Array, targets: Array, present: Array) -> Array:
     """Return keys x cases: `targets` as a ridge regression on the closest columns predicts them.
 
-    A case's own value is left out of its prediction, y - (y - fitted) / (1 - leverage), so that
-    donors are predicted no better than the cases that borrow from them.
+    A case's own number is left out of its prediction, y - (y - fitted) / (1 - leverage), so that
+    donors are predicted no better than the cases that borrow from them. For a category that would
+    push the donors of rare levels out of reach.
     """
     products = design @ targets.T  # the targets are 0 where absent
     closeness = np.einsum("ct,ct->c", products, products)
@@ -85,8 +86,9 @@ def _predictions(design: Array, targets: Array, present: Array) -> Array:
     known, values = predictors[:, present], targets[:, present]
     inverse = np.linalg.inv(known @ known.T + _RIDGE * np.eye(count))
     fitted = (inverse @ products[chosen]).T @ predictors
-    leverage = np.einsum("ci,ci->i", inverse @ known, known)
-    fitted[:, present] = values - (values - fitted[:, present]) / (1 - leverage)
+    if len(targets) == 1:
+        leverage = np.einsum("ci,ci->i", inverse @ known, known)
+        fitted[:, present] = values - (values - fitted[:, present]) / (1 - leverage)
     if len(fitted) <= _MOST_KEYS:
         return fitted
     return np.linalg.eigh(fitted @ fitted.T).eigenvectors[:, -_MOST_KEYS:].T @ fitted

@@ -7,7 +7,7 @@ import numpy as np
 
 from mcar_core._types import Array
 from mcar_core.errors import DataError
-from mcar_core.methods.mcar.permutation.features import PAIR, SHAPE, Features
+from mcar_core.methods.mcar.permutation.features import MEAN, SHARES, SPREAD, Features
 from mcar_core.methods.mcar.permutation.geometry import Overall
 from mcar_core.methods.mcar.permutation.splits import Splits
 
@@ -23,8 +23,9 @@ class Evidence:
 
     Attributes
     ----------
-    contrasts, precision
-        Splits x features. The precision is 0 where there is nothing to compare.
+    contrasts, plain, precision
+        Splits x features. The plain contrasts make no allowance for units, and give the sizes of
+        differences. The precision is 0 where there is nothing to compare.
     statistics
         By name: the observed value, and then one for each shuffle.
     overall
@@ -34,6 +35,7 @@ class Evidence:
     features: Features
     splits: Splits
     contrasts: Array
+    plain: Array
     precision: Array
     statistics: Mapping[str, Array]
     overall: Mapping[int, Overall] = field(default_factory=dict)
@@ -48,14 +50,18 @@ def handicaps(splits: Splits) -> Array:
 
 
 def summarise(
-    features: Features, splits: Splits, contrasts: Array, part: slice = slice(None)
+    features: Features,
+    splits: Splits,
+    contrasts: Array,
+    summed: tuple[int, ...] = (MEAN, SPREAD, SHARES),
+    part: slice = slice(None),
 ) -> tuple[Array, Array]:
     """Return the largest and the summed score of contrasts, shuffles x splits[part] x features.
 
-    The sum is over means, spread and shares, and over the variables' splits alone.
+    The sum is over the `summed` kinds of aspect, and over the variables' splits alone.
     """
     scores, handicap = features.scores(contrasts), handicaps(splits)[part]
-    plain = ((features.kinds != SHAPE) & (features.kinds != PAIR)).astype(np.float32)
+    plain = (features.kinds[:, None] == summed).sum(axis=1, dtype=np.float32)
     largest = (scores - handicap[:, None]).reshape(len(scores), -1).max(axis=1)
     return largest, (scores[:, handicap == 0] @ plain).sum(axis=1)
 

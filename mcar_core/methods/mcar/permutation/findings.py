@@ -39,12 +39,7 @@ class Finding:
 
     @property
     def is_shape(self) -> bool:
-        squares = self.contrasts**2
-        return self.aspect.kind == SHAPE and bool(squares[self.kind] <= _PLAIN * squares.sum())
-
-    @property
-    def above(self) -> bool:
-        return bool(self.contrasts[self.kind if self.aspect.kind == SHAPE else 0] > 0)
+        return self.aspect.kind == SHAPE
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +89,18 @@ class Findings:
         return self._finding(split, best) if np.isfinite(self.scores[split, best]) else None
 
     def _finding(self, split: int, position: int) -> Finding:
-        aspect = self.evidence.features.aspects[position]
+        features, contrasts = self.evidence.features, self.evidence.contrasts[split]
+        rank, aspect = self.ranks[split, position], features.aspects[position]
+        if aspect.kind == SHAPE:  # which may be little more than a plain shift or spread
+            squares = contrasts[list(aspect.features)] ** 2
+            if squares[kind := (MEAN, SPREAD)[squares[:2].argmax()]] > _PLAIN * squares.sum():
+                aspect = Aspect(kind, aspect.variables, (aspect.features[kind],))
         used = list(aspect.features)
-        contrasts, score = self.evidence.contrasts[split, used], self.scores[split, position]
-        if aspect.kind == SHARES:
-            score = max(score, contrasts @ contrasts - (len(used) - 2))
-        effect = np.sqrt(max(score, 0) / self.evidence.precision[split, used].max())
-        return Finding(self.ranks[split, position], aspect, contrasts, float(effect))
+        # Further features add 1 each to the squared length by chance; k levels count as k - 1.
+        by_chance = len(used) - 1 - (aspect.kind == SHARES)
+        squared = max(np.sum(self.evidence.plain[split, used] ** 2) - by_chance, 0)
+        effect = np.sqrt(squared / self.evidence.precision[split, used].max())
+        return Finding(rank, aspect, contrasts[used], float(effect))
 
     def _overall(self, split: int) -> Finding | None:
         """Return a group's difference on all its numbers, with the aspect that shows it best."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from mcar_core.methods.mcar.permutation.scores import Blocks, Scores
 from mcar_core.methods.mcar.permutation.splits import Sides, Splits
 
 _CELLS_AT_ONCE = 2_000_000
+_MOST_WHOLES = 64  # each costs a matrix product over all the shuffles
 _FEWEST_IN_STRATUM, _MOST_IN_SMALL_STRATA = 20, 0.1
 _TASK = "Shuffling for the permutation test"
 
@@ -66,7 +68,7 @@ def shuffled(
         f"calibrate them ran on a sample of {sample.n:,}."
     )
     precision, caveats = every.precision * comparable, (caveat,) * (sample is not scores)
-    return Evidence(features, splits, contrasts, precision, statistics, overall, caveats)
+    return Evidence(features, splits, contrasts, contrasts, precision, statistics, overall, caveats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,10 +155,10 @@ def _strata(blocks: Blocks) -> Array | None:
 
 
 def _wholes(splits: Splits, sides: Sides, blocks: Blocks, numbers: Array) -> dict[int, _Whole]:
-    """Return the groups that have reference cases, and numbers which no rule skips."""
+    """Return the largest groups that have reference cases, and numbers which no rule skips."""
     wholes, numbers = {}, numbers & ~blocks.skipped.any(axis=0)
     for split, group in enumerate(splits.groups, start=len(splits.incomplete)):
         own, among, shared = sides.own[split], sides.among[split], numbers & group.variables
         if shared.any() and own.any() and (among & ~own).any():
             wholes[split] = _Whole(shared, geometry.weights_of(own, among, blocks.sizes))
-    return wholes
+    return dict(islice(wholes.items(), _MOST_WHOLES))

@@ -80,7 +80,7 @@ def _detail(finding: Finding, names: str, levels: Sequence[Hashable]) -> str:
         return f"more often {value_text(levels[finding.contrasts.argmax()])} on {names}"
     if finding.is_shape:
         return f"concentrated at certain values on {names}"
-    wording = _BELOW_AND_ABOVE[finding.kind][finding.above]
+    wording = _BELOW_AND_ABOVE[finding.kind][bool(finding.contrasts[0] > 0)]
     return wording if finding.overall and finding.kind == SPREAD else f"{wording} on {names}"
 
 

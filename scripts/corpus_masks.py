@@ -1,0 +1,63 @@
+"""False alarms on real values: the complete cases of a folder of data sets, under random masks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from mcar_core import DataError, read_table
+from mcar_core._types import Array
+from scripts.study_designs import Recipe, Rng
+
+MASKS, FURTHER_MASKS, WORST = 8, 200, 6
+FEWEST_CASES, MOST_CASES = 30, 500
+
+
+@dataclass(frozen=True, repr=False)
+class Masked(Recipe):
+    """A sample of a file's complete cases, with 5% to 25% hidden in some or all of its columns."""
+
+    path: Path
+    stage: int = 1  # a later stage has other masks
+
+    def __repr__(self) -> str:
+        return f"Masked({self.path.name}, {self.stage})"
+
+    @cached_property
+    def complete(self) -> pd.DataFrame:
+        try:
+            return read_table(self.path).analysed().dropna()
+        except DataError:
+            return pd.DataFrame()
+
+    def __call__(self, rng: Rng) -> pd.DataFrame:
+        data = self.complete.sample(min(len(self.complete), MOST_CASES), random_state=rng)
+        incomplete = rng.permutation(data.shape[1]) <= rng.integers(data.shape[1])
+        return data.mask(incomplete & (rng.random(data.shape) < rng.uniform(0.05, 0.25)))
+
+
+def corpus_section(folder: Path, pvalues: Callable[[Masked, int], Array]) -> str:
+    """Return the pooled rate, and a table of the data sets with the smallest p-values."""
+    paths = sorted(folder.glob("*.csv"))
+    usable = (one for one in map(Masked, paths) if len(one.complete) >= FEWEST_CASES)
+    first = pd.DataFrame({one.path: pvalues(one, MASKS) for one in usable})
+    lines = [
+        f"Of {len(paths)} data sets, {first.shape[1]} have at least {FEWEST_CASES} complete cases. "
+        f"Pooled over their {first.count().sum():,} masks, the test raised "
+        f"**{_percent(first.to_numpy())}%** false alarms.",
+        "",
+        f"| Worst data sets | Alarms in the first {MASKS} masks | "
+        f"Percent in {FURTHER_MASKS} further masks |",
+        "|---|--:|--:|",
+    ]
+    for path in first.apply(np.log).mean().nsmallest(WORST).index:
+        further = pvalues(Masked(path, stage=2), FURTHER_MASKS)
+        lines.append(f"| {path.stem} | {(first[path] < 0.05).sum()} | {_percent(further)} |")
+    return "\n".join(lines)
+
+
+def _percent(pvalues: Array) -> str:
+    return f"{100 * np.mean(pvalues[~np.isnan(pvalues)] < 0.05):.1f}"
