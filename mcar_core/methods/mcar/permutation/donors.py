@@ -80,11 +80,11 @@ def _predictions(design: Array, targets: Array, present: Array) -> Array:
     """
     products = design @ targets.T  # the targets are 0 where absent
     closeness = np.einsum("ct,ct->c", products, products)
-    count = min(_MOST_PREDICTORS, len(present) // _CASES_PER_PREDICTOR, np.count_nonzero(closeness))
-    chosen = np.argsort(-closeness)[:count]
+    most = min(_MOST_PREDICTORS, len(present) // _CASES_PER_PREDICTOR)
+    chosen = np.argsort(-closeness)[: np.count_nonzero(closeness)][:most]
     predictors = design[chosen]
     known, values = predictors[:, present], targets[:, present]
-    inverse = np.linalg.inv(known @ known.T + _RIDGE * np.eye(count))
+    inverse = np.linalg.inv(known @ known.T + _RIDGE * np.eye(len(chosen)))
     fitted = (inverse @ products[chosen]).T @ predictors
     if len(targets) == 1:
         leverage = np.einsum("ci,ci->i", inverse @ known, known)

@@ -76,7 +76,7 @@ class Findings:
         for split, group in enumerate(splits.groups, start=len(lacking)):
             lacks = patterns.missing[group.pattern, splits.incomplete]
             shares = lacks * patterns.sizes[group.pattern] / lacking
-            for variable in np.flatnonzero(shares >= _ESSENTIALLY_ALL):
+            for variable in np.flatnonzero(shares >= _ESSENTIALLY_ALL).tolist():
                 twins.append((variable, split))
                 if shares[variable] == 1 or self._shows_too(split, variable, found[variable]):
                     found[split] = _clearest(found[split], found[variable])

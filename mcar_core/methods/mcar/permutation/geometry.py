@@ -107,8 +107,8 @@ def observe_large(
 ) -> Overall:
     """Compare a large data set's pattern with a sample of its reference cases: more add little."""
     blocks = scores.blocks
-    cases = _cases(scores, own, np.arange(blocks.sizes @ own))
-    available = blocks.sizes @ (among & ~own)
+    cases = _cases(scores, own, np.arange(int(blocks.sizes @ own)))
+    available = int(blocks.sizes @ (among & ~own))
     count = min(available, max(_REFERENCE_PER_CASE * len(cases), _LEAST_REFERENCE))
     others = _cases(scores, among & ~own, np.sort(rng.choice(available, count, replace=False)))
     rows, sizes = np.append(cases, others), np.array([len(cases), count])

@@ -30,7 +30,7 @@ class Group:
 
     def sides(self, blocks: Blocks) -> tuple[Array, Array]:
         """Mark the blocks of the pattern, and those of the pattern and its reference together."""
-        among = ~blocks.missing[:, self.variables].any(axis=1)
+        among: Array = ~np.any(blocks.missing[:, self.variables], axis=1)
         if blocks.skipped.any():
             among &= (blocks.skipped[:, self.incomplete] == self.skipped).all(axis=1)
         return among & (blocks.pattern == self.pattern), among
@@ -48,8 +48,8 @@ class Splits:
         incomplete = np.flatnonzero(patterns.missing.any(axis=0))
         large = (patterns.sizes >= min_group_size) & patterns.missing.any(axis=1)
         groups = [
-            Group(int(g), variables, _usual_skips(blocks, g, incomplete), incomplete)
-            for g in np.flatnonzero(large[:MOST_GROUPS])
+            Group(g, variables, _usual_skips(blocks, g, incomplete), incomplete)
+            for g in np.flatnonzero(large[:MOST_GROUPS]).tolist()
             if (variables := _shared_variables(patterns, g)) is not None
         ]
         return cls(incomplete, groups)

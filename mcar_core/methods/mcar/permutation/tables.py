@@ -77,7 +77,7 @@ def _row(finding: Finding, findings: Findings, levels: Levels) -> dict[str, Any]
 def _detail(finding: Finding, names: str, levels: Sequence[Hashable]) -> str:
     """Finish the sentence "These cases are ..."."""
     if finding.kind == SHARES:
-        return f"more often {value_text(levels[finding.contrasts.argmax()])} on {names}"
+        return f"more often {value_text(levels[int(finding.contrasts.argmax())])} on {names}"
     if finding.is_shape:
         return f"concentrated at certain values on {names}"
     wording = _BELOW_AND_ABOVE[finding.kind][bool(finding.contrasts[0] > 0)]
