@@ -7,7 +7,7 @@ from mcar_core.estimation.chained.predictors import normal_draw
 
 DONORS = 5
 _EXACT = 1e-10  # a residual variance, in units of the variance, that is only rounding
-_TIED = 1e-9
+_TIED = 1e-12
 _FEW_VALUES = 10
 _TWINS = 10
 _CASES_TO_BEND = 30
@@ -25,23 +25,26 @@ class Matching:
 
     def draw(self, have: Array, lack: Array, _columns: Array, rng: np.random.Generator) -> Array:
         """Impute chains x gaps, from the predictors (chains x columns x cases) of both sets."""
+        gram = have @ have.mT
         if have.shape[1] > 2 and have.shape[2] >= _CASES_TO_BEND + 3 * have.shape[1]:
-            have, lack = _with_bend(have, lack)
-        fitted, drawn, exact = self._coefficients(have, rng)
+            have, lack, gram = _with_bend(have, lack, gram)
+        fitted, drawn, exact = self._coefficients(have, gram, rng)
         offered, own, wanted = (fitted.mT @ have)[:, 0], (fitted.mT @ lack)[:, 0], drawn.mT @ lack
         values = self.observed[donors(offered, own, wanted[:, 0], rng)]
         if exact.any() and len(self.distinct) > _FEW_VALUES:
             values[exact] = self._derived(own[exact], fitted[exact])
         return values
 
-    def _coefficients(self, have: Array, rng: np.random.Generator) -> tuple[Array, Array, Array]:
+    def _coefficients(
+        self, have: Array, gram: Array, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
         """Return the estimates, a draw from their posterior, and whether the fit is exact.
 
         The ridge is a N(0, 1) prior on standardised slopes. It fades with the residual variance,
         and so leaves a total the exact sum of its items.
         """
         chains, width, n = have.shape
-        gram, moments = have @ have.mT, (have @ self.scores)[..., None]
+        moments = (have @ self.scores)[..., None]
         slopes = np.diag(np.arange(width) > 0).astype(float)
         fitted = np.linalg.solve(gram + 1e-12 * n * slopes, moments)
         squares = np.maximum(self.scores @ self.scores - fitted.mT @ moments, 0.0)
@@ -66,18 +69,22 @@ class Matching:
         return values
 
 
-def _with_bend(have: Array, lack: Array) -> tuple[Array, Array]:
+def _with_bend(have: Array, lack: Array, gram: Array) -> tuple[Array, Array, Array]:
     """Add a predictor: the square of the linear score that tells cases with gaps from donors.
 
     Matching mends a curved relation only along the prediction. Curvature along this score is what
-    would bias the imputed mean.
+    would bias the imputed mean. `gram` holds the cross-products of `have`, and grows with it.
     """
-    gram = have @ have.mT + np.eye(have.shape[1])
-    weights = np.linalg.solve(gram, lack.mean(axis=2, keepdims=True))[:, 1:].mT
+    ridged = gram + np.eye(have.shape[1])
+    weights = np.linalg.solve(ridged, lack.mean(axis=2, keepdims=True))[:, 1:].mT
     scores = weights @ have[:, 1:], weights @ lack[:, 1:]
     centre, sd = scores[0].mean(axis=2, keepdims=True), scores[0].std(axis=2, keepdims=True)
-    bends = [((score - centre) / (sd + 1e-12)).clip(-4, 4) ** 2 for score in scores]
-    return np.concatenate([have, bends[0]], axis=1), np.concatenate([lack, bends[1]], axis=1)
+    have, lack = (
+        np.concatenate([cases, ((score - centre) / (sd + 1e-12)).clip(-4, 4) ** 2], axis=1)
+        for cases, score in zip((have, lack), scores, strict=True)
+    )
+    edge = have[:, -1:] @ have.mT
+    return have, lack, np.concatenate([np.concatenate([gram, edge.mT[:, :-1]], 2), edge], 1)
 
 
 def donors(offered: Array, own: Array, wanted: Array, rng: np.random.Generator) -> Array:
