@@ -47,6 +47,17 @@ def test_cells_of_the_table_change_the_plan():
     assert "Day" not in app.edit("Day", Role="ID").dataset.variables
 
 
+def test_the_share_missing_follows_a_skip_rule():
+    app = App(INPUTS / "designs" / "skip_rule.csv").press("Does not apply")
+    assert listing(app).at["cigarettes", "Missing"] == pytest.approx(100 * 9 / 116)  # of smokers
+
+
+def test_the_table_stays_that_of_the_file_in_the_wide_form():
+    app = App(INPUTS / "designs" / "visits_absent_rows.csv").press("One row per person")
+    assert listing(app).index.tolist() == ["id", "visit", "age", "income", "score"]
+    assert "120 cases" in app.edit("age", Use=False).text
+
+
 def test_many_variables_are_found_and_changed_at_once():
     data = pd.concat([GOOD.add_prefix("pre_"), mcar_data(seed=5).add_prefix("post_")], axis=1)
     app = App(data.fillna(-7)).set("text_input", "Search", "POST")

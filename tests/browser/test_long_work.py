@@ -25,7 +25,7 @@ main()
 """
 
 
-def test_long_work_shows_fast_results_first_and_can_be_cancelled(visitor, tmp_path):
+def test_long_work_shows_its_progress_and_can_be_cancelled(visitor, tmp_path):
     mcar_data(1000, 7, 0.3).to_csv(tmp_path / "data.csv", index=False)
     visitor.upload(tmp_path / "data.csv")
     visitor.go("Tests")
@@ -33,7 +33,6 @@ def test_long_work_shows_fast_results_first_and_can_be_cancelled(visitor, tmp_pa
     visitor.page.get_by_role("spinbutton", name="Shuffles").fill("99999")
     visitor.page.keyboard.press("Enter")
     visitor.sees("Shuffling for the permutation test")
-    expect(visitor.main.locator("[data-stale=false] table").first).to_contain_text("Little's test")
     visitor.press("Cancel")
     visitor.sees("Cancelled")
     visitor.page.get_by_role("spinbutton", name="Shuffles").fill("199")

@@ -8,6 +8,7 @@ import pandas as pd
 from mcar_core._attempt import attempt
 from mcar_core._wording import value_text
 from mcar_core.reading import Column, Table
+from mcar_core.study.selection import Selection
 from pages._ui.data.edits import CODES, LABEL, ROLE, USE, codes_text
 from pages._ui.data.orders import ORDERED
 from pages._ui.state.dataset import Dataset
@@ -22,31 +23,37 @@ def list_variables(dataset: Dataset, table: Table) -> pd.DataFrame:
         "column facts", plan.reading_key, partial(_facts, table), keep=1
     )
     selection = attempt(lambda: dataset.results.selection).result
-    reasons = {name: c.left_out or "not chosen" for name, c in table.columns.items()}
-    reasons = {name: reason for name, reason in reasons.items() if name not in chosen}
-    if selection:
-        reasons |= dict.fromkeys(selection.chosen, "") | {
-            str(name): why for name, why in selection.study.left_out.items()
-        }
-        reasons |= {selection.unit: "the unit"} if selection.unit else {}
+    shares = facts[MISSING]
+    if selection:  # as on the other pages: among the cases in use to whom a question applies
+        shares = dataset.results.overview().variables["share"].combine_first(shares)[names]
+    reasons = _reasons(table, chosen, selection)
     return pd.DataFrame(
         {
             USE: [name in chosen for name in names],
             NAME: names,
             ROLE: [column.role for column in table.columns.values()],
-            MISSING: facts[MISSING],
+            MISSING: (100 * shares).tolist(),
             CODES: [codes_text(plan.column_codes.get(name, ())) for name in names],
             WHY: [reasons.get(name, "") for name in names],
             VALUES: facts[VALUES],
-            LABEL: [plan.labels.get(name, table.columns[name].label or "") for name in names],
+            LABEL: [column.label or "" for column in table.columns.values()],
             READ: [_read_as_missing(column) for column in table.columns.values()],
         }
     )
 
 
-def _facts(table: Table) -> dict[str, list[Any]]:
+def _reasons(table: Table, chosen: set[str], selection: Selection | None) -> dict[str, str]:
+    reasons = {n: c.left_out or "not chosen" for n, c in table.columns.items() if n not in chosen}
+    if selection is None:
+        return reasons
+    reasons |= dict.fromkeys(selection.chosen, "")
+    reasons |= {str(name): why for name, why in selection.study.left_out.items()}
+    return reasons | ({selection.unit: "the unit"} if selection.unit else {})
+
+
+def _facts(table: Table) -> dict[str, Any]:
     return {
-        MISSING: (100 * table.data.isna().mean()).tolist(),
+        MISSING: table.data.isna().mean(),
         VALUES: [_values(table.data[name], column) for name, column in table.columns.items()],
     }
 
