@@ -35,9 +35,9 @@ def busy(task: str, *, on_request: bool = False) -> Iterator[None]:
             return
         if bar is None:
             row = place.container(horizontal=True, vertical_alignment="bottom")
-            bar = row.progress(0.0)
             arguments = [None if on_request else task]
             row.button("Cancel", key=uuid4().hex, on_click=_set_cancelled, args=arguments)
+            bar = row.progress(0.0, width=600)  # clear of Streamlit's own controls, top right
         bar.progress(min(max(fraction, 0.0), 1.0), f"{step} …")
         due = time.monotonic() + _EVERY_SECONDS
 
