@@ -23,6 +23,12 @@ def main() -> None:
         visitor = Visitor(
             playwright.chromium.launch(executable_path=find_browser(), args=FLAGS), url
         )
+        visitor.press("Air quality")
+        for title in ("Data", "Patterns", "Tests", "Impact", "Report"):
+            visitor.go(title)
+            take(visitor, title.lower())
+        visitor.go("Data")
+        visitor.press("Examples")
         visitor.press("Two odd groups")
         visitor.go("Groups")
         visitor.sees("shaded band")
@@ -31,8 +37,6 @@ def main() -> None:
         visitor.sees("Step by step")
         scroll_to(visitor, "The trail")
         take(visitor, "trail")
-        visitor.go("Report")
-        take(visitor, "report")
 
 
 if __name__ == "__main__":
