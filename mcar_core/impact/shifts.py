@@ -106,7 +106,7 @@ def _arm(study: StudyData, shifted: int, by: Hashable, level: str) -> Term:
         answers = listed((term.level for term in answers_of(study, position)), most=12)
         raise DataError(f"No case has {level} for {by}. Its answers are {answers}.")
     values = study.values[:, position]
-    lacking = np.isnan(study.values[:, shifted]) & ~study.skipped[:, shifted]
+    lacking = np.isnan(study.values[:, shifted]) & ~study.surely_skipped[:, shifted]
     if not (lacking & ((values == codes[0]) | np.isnan(values))).any():
         raise DataError(
             f"{study.names[shifted]} has no gaps where {by} is {level}. Choose other cases."

@@ -19,6 +19,7 @@ from mcar_core.study.skip_rules import (
     contradictions,
     rules_of,
     skipped_rows,
+    surely_skipped_rows,
 )
 from mcar_core.study.variables import CATEGORY, Variable, variable_of, why_no_variable
 from mcar_core.study.waves import guess_time
@@ -37,7 +38,8 @@ class StudyData:
         categories are held as places in their variable's `levels`, from 1. A category's place is
         a label, never a quantity.
     skipped
-        Rows x variables: true where a skip rule says that the variable does not apply.
+        Rows x variables: true where a skip rule says that the variable does not apply, or may say
+        so if its gate were known. `surely_skipped` has only the former, for imputation.
     patterns
         Of the gaps. A skipped cell is no gap.
     units
@@ -52,6 +54,7 @@ class StudyData:
     variables: tuple[Variable, ...]
     values: Array
     skipped: Array
+    surely_skipped: Array
     patterns: Patterns
     rules: tuple[SkipRule, ...] = ()
     cluster: Hashable | None = None
@@ -81,10 +84,11 @@ class StudyData:
         left_out = {name: reason for name, reason in reasons.items() if reason}
         variables, values = _coded(frame, [name for name in reasons if name not in left_out])
         names = [variable.name for variable in variables]
-        skipped: Array = np.broadcast_to(False, values.shape)
+        skipped = _cells(skips, names, len(frame))
+        sure = _cells(surely_skipped_rows(frame, rules), names, len(frame))
         if skips:
-            skipped = np.column_stack([skips.get(name, skipped[:, 0]) for name in names])
             values = np.where(skipped, np.nan, values)
+            notes += _undecided_notes(int((skipped & ~sure).sum()))
         patterns = Patterns.find(np.isnan(values) & ~skipped, names, skipped=int(skipped.sum()))
         if units is not None and time is None:
             time = guess_time(frame[[cluster, *names]], cluster)
@@ -93,6 +97,7 @@ class StudyData:
             variables=variables,
             values=values,
             skipped=skipped,
+            surely_skipped=sure,
             patterns=patterns,
             rules=rules,
             cluster=cluster,
@@ -157,6 +162,20 @@ def _coded(frame: pd.DataFrame, names: list[Hashable]) -> tuple[tuple[Variable, 
         return tuple(map(Variable, names)), as_numbers(frame[names])
     variables, columns = zip(*(variable_of(name, frame[name]) for name in names), strict=True)
     return variables, np.array(columns).T
+
+
+def _cells(rows: Mapping[Hashable, Array], names: list[Hashable], count: int) -> Array:
+    """Return rows x variables; without any rule it takes no memory."""
+    none = np.broadcast_to(False, (count, len(names)))
+    return np.column_stack([rows.get(name, none[:, 0]) for name in names]) if rows else none
+
+
+def _undecided_notes(count: int) -> tuple[str, ...]:
+    note = (
+        f"For {counted(count, 'empty cell')}, the answer that decides a skip rule is itself "
+        "missing. Such a cell is not counted or tested as a gap."
+    )
+    return (note,) * bool(count)
 
 
 def _units(frame: pd.DataFrame, cluster: Hashable | None) -> tuple[Array | None, tuple[str, ...]]:

@@ -62,10 +62,24 @@ def as_not_applicable(rules: Iterable[SkipRule]) -> dict[str, dict[str, list[str
 
 
 def skipped_rows(frame: pd.DataFrame, rules: tuple[SkipRule, ...]) -> dict[Hashable, Array]:
-    """Return, for each variable with a rule, the rows to which it does not apply.
+    """Return, for each variable with a rule, the rows in which it is neither observed nor a gap.
 
-    Where the gate was itself skipped, the variable is skipped too, unless someone there answered
-    it. Where the gate is missing, nobody knows, and an empty cell stays a gap.
+    Those include its empty cells where the gate is missing. Most of them did not apply either, so
+    as gaps they would go with whatever the gate goes with, and look like evidence against MCAR.
+    """
+    sure = surely_skipped_rows(frame, rules)
+    skipped = dict(sure)
+    for rule in rules:
+        empty = frame[[rule.variable, rule.gate]].isna().all(axis=1).to_numpy()
+        unknown = empty & ~sure.get(rule.gate, np.False_)
+        skipped[rule.variable] = skipped[rule.variable] | unknown
+    return skipped
+
+
+def surely_skipped_rows(frame: pd.DataFrame, rules: tuple[SkipRule, ...]) -> dict[Hashable, Array]:
+    """Return, for each variable with a rule, the rows to which it is known not to apply.
+
+    Where the gate was itself skipped, so is the variable, unless someone there answered it.
     """
     skipped: dict[Hashable, Array] = {}
     for rule in rules:

@@ -129,3 +129,15 @@ def test_gaps_that_the_wave_alone_decides_get_a_verdict_that_names_the_wave():
     data["change"] = data.groupby("id")["score"].diff()
     verdict = mcar.diagnose(data, cluster="id", **QUICK).verdict
     assert "all 120 rows where visit is 1" in verdict.findings[0]
+
+
+def test_random_gaps_in_the_gate_make_no_gaps_of_the_cells_that_it_skipped():
+    data = pd.read_csv(DESIGNS / "skip_rule.csv")
+    rule = {"cigarettes": {"smoker": ["no"]}}
+    data["smoker"] = data["smoker"].mask(np.arange(len(data)) % 10 == 0)
+    result = mcar.diagnose(data, not_applicable=rule, **QUICK)
+    known = data.loc[data["smoker"] == "yes", "cigarettes"]
+    assert result.permutation.variables.at["cigarettes", "n"] == known.isna().sum()
+    assert any("is itself missing" in caveat for caveat in result.caveats)
+    (filled,) = mcar.impute(data, method="chained", not_applicable=rule, rng=1)
+    assert filled["cigarettes"].isna().equals(filled["smoker"] == "no")

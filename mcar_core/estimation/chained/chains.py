@@ -68,7 +68,7 @@ class Chains:
     def __init__(self, study: StudyData, together: Iterable[Hashable] = ()) -> None:
         self.study, self.rows = study, np.sort(study.patterns.rows)
         self.values = np.ascontiguousarray(study.values[self.rows].T)
-        skipped = study.skipped[self.rows].T
+        skipped = study.surely_skipped[self.rows].T
         self.gaps = np.isnan(self.values) & ~skipped
         if (unseen := np.isnan(self.values).all(axis=1) & self.gaps.any(axis=1)).any():
             names = study.patterns.named(unseen)

@@ -33,7 +33,7 @@ def gates_of(study: StudyData) -> list[Gate]:
     for rule in study.rules:
         if rule.variable in place and rule.gate in place:
             j, g = place[rule.variable], place[rule.gate]
-            nested = bool(study.skipped[study.skipped[:, g], j].all())
+            nested = bool(study.surely_skipped[study.surely_skipped[:, g], j].all())
             gates.append(Gate(j, g, answer_values(study, g, rule.answers), nested))
     return gates
 
