@@ -25,6 +25,7 @@ Rows = list[list[str]]
 
 DATA_SETS = 1000
 IMPUTATIONS = 20
+SCREENED_CELLS = 7000
 HEADINGS = ["Permutation", "Little", "Hawkins", "Non-parametric", "Non-parametric, one imputation"]
 OUTCOMES = ["Exactly the odd groups", "Missed an odd group", "Removed an ordinary group"]
 SHAPES = {
@@ -43,6 +44,7 @@ REAL_NULL_CELLS = {
     "5 items, their total and their mean; 300 cases": real.TotalScore(),
     "a skip rule; 400 cases": real.Skips(),
     "8 skip rules; 400 cases": real.Skips(rules=8),
+    "a skip rule whose question a tenth did not answer; 400 cases": real.MissingGate(),
 }
 UNIT_NULL_CELLS = {
     "120 people × 5 rows; a quarter lack every score": real.Visits(),
@@ -158,6 +160,20 @@ def pvalues(recipe: real.Recipe, name: str, count: int, workers: int) -> Array:
     return np.array(replicate(function, replicates=count, workers=workers, rng=seed_of(recipe)))
 
 
+def screened_once(design: Design, rng: np.random.Generator) -> float:
+    """Test the data set that `run_study` would draw, and stop early if it is far from rejected."""
+    data_seed, _, seed = rng.integers(2**63, size=3).tolist()
+    test = partial(permutation_test, simulate(design, rng=data_seed).data, rng=seed)
+    first = test(shuffles=99).pvalue
+    return first if first > 0.25 else test().pvalue
+
+
+def screened_rate(design: Design, workers: int) -> list[str]:
+    function = partial(screened_once, design)
+    found = replicate(function, replicates=DATA_SETS, workers=workers, rng=seed_of(design))
+    return [rate_text(float(np.mean(np.array(found) < 0.05)), DATA_SETS)]
+
+
 def eliminate_once(design: Design, rng: np.random.Generator) -> tuple[bool, bool, bool]:
     made = simulate(design, rng=rng)
     lacks = missing_patterns(made.data).table["missing"]
@@ -179,6 +195,7 @@ class Measures:
         keep = joblib.Memory(cache, verbose=0).cache
         self._rates = partial(keep(rates, ignore=["workers"]), workers=workers)
         self._pvalues = partial(keep(pvalues, ignore=["recipe", "workers"]), workers=workers)
+        self._screened = partial(keep(screened_rate, ignore=["workers"]), workers=workers)
         self.eliminations = partial(keep(eliminations, ignore=["workers"]), workers=workers)
 
     def pvalues(self, recipe: real.Recipe, count: int) -> Array:
@@ -190,6 +207,8 @@ class Measures:
         return [rate_text(float(np.mean(found < 0.05)), len(found))]
 
     def permutation(self, design: Design | LiCase) -> list[str]:
+        if isinstance(design, Design) and design.is_mcar and design.n * design.p >= SCREENED_CELLS:
+            return self._screened(design)
         return self._rates(design, ["permutation"], 1)
 
     def published(self, design: Design | LiCase) -> list[str]:

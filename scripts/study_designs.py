@@ -157,6 +157,15 @@ class Skips(Recipe):
 
 
 @dataclass(frozen=True)
+class MissingGate(Skips):
+    """The same, but a tenth lack the answer on which the first rule depends."""
+
+    def __call__(self, rng: Rng) -> pd.DataFrame:
+        data = super().__call__(rng)
+        return data.assign(gate0=data["gate0"].mask(rng.random(len(data)) < 0.1))
+
+
+@dataclass(frozen=True)
 class Visits(Recipe):
     """Five rows for each person, with age, a baseline score and a repeated score.
 

@@ -171,3 +171,14 @@ def test_gaps_are_compared_among_the_cases_to_which_a_variable_applies(rules):
     data.loc[data["age"] > 2, "amount0"] = np.nan
     row = permutation_test(data, shuffles=99, rng=1, **recipe.options).variables.loc["amount0"]
     assert (row["pvalue"], row["on"]) == (0.01, ("age",))
+
+
+def test_a_pattern_that_lacks_a_rules_question_is_compared_with_its_like():
+    # Smokers who lack both answers look like non-smokers who lack one, but are far older.
+    rng = np.random.default_rng(0)
+    smokes, (age, amount) = rng.random(3000) < 0.4, rng.standard_normal((2, 3000))
+    data = pd.DataFrame({"age": age + 3 * smokes, "smoker": np.where(smokes, "yes", "no")})
+    data["amount"] = np.where(smokes & (rng.random(3000) > 0.4), amount, np.nan)
+    data["smoker"] = data["smoker"].mask(rng.random(3000) < 0.2)
+    rules = {"amount": {"smoker": ["no"]}}
+    assert permutation_test(data, not_applicable=rules, shuffles=199, rng=1).pvalue > 0.05

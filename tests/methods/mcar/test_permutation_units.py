@@ -52,7 +52,8 @@ def test_contributions_are_those_of_the_formula(kept, monkeypatch):
     scores = Scores.of(study)
     features = Features.of(scores.values, scores.absent, scores.level_counts)
     rows = contributions.Rows.of(scores, features, study.units, study.waves)
-    found = rows.contributions(Splits.of(study.patterns, scores.blocks, 7).sides(scores.blocks))
+    splits = Splits.of(study.patterns, scores.blocks, np.zeros(3, dtype=bool), 7)
+    found = rows.contributions(splits.sides(scores.blocks))
 
     seen = data.dropna(subset="weight")
     z = stats.norm.ppf((seen["weight"].rank() - 0.5) / len(seen))

@@ -127,7 +127,8 @@ def permutation_of(
     check_count("shuffles", shuffles)
     kept = study.without(exclude)
     scores = Scores.of(kept)
-    splits = Splits.of(kept.patterns, scores.blocks, min_group_size)
+    gates = np.array([any(rule.gate == name for rule in kept.rules) for name in kept.names])
+    splits = Splits.of(kept.patterns, scores.blocks, gates, min_group_size)
     evidence = _evidence(kept, scores, splits, shuffles, np.random.default_rng(rng))
     findings = Findings(evidence, Calibration(evidence.statistics), kept.patterns)
     groups, variables = tables.finding_tables(findings, scores.levels, min_group_size)
@@ -150,9 +151,7 @@ def _evidence(
     study: StudyData, scores: Scores, splits: Splits, shuffles: int, rng: np.random.Generator
 ) -> Evidence:
     if study.units is None:
-        gates = {rule.gate for rule in study.rules}
-        is_gate = np.array([name in gates for name in study.names])
-        return shuffled(scores, splits, is_gate, shuffles, rng)
+        return shuffled(scores, splits, shuffles, rng)
     if study.unit_count < MIN_UNITS:
         raise DataError(
             f"{study.cluster} marks only {counted(study.unit_count, 'unit')}, and allowing for "

@@ -31,13 +31,8 @@ class _Whole(NamedTuple):
     weights: Array  # of each block's cases
 
 
-def shuffled(
-    scores: Scores, splits: Splits, gates: Array, shuffles: int, rng: np.random.Generator
-) -> Evidence:
-    """Compare all cases, and calibrate by shuffling them, or a sample of them.
-
-    `gates` marks the variables on whose answers skip rules depend.
-    """
+def shuffled(scores: Scores, splits: Splits, shuffles: int, rng: np.random.Generator) -> Evidence:
+    """Compare all cases, and calibrate by shuffling them, or a sample of them."""
     sample = scores.sample([group.pattern for group in splits.groups], rng)
     donors = find_donors(sample.values, sample.absent, sample.level_counts, rng)
     completed = np.take_along_axis(sample.values, donors, axis=0)
@@ -53,9 +48,9 @@ def shuffled(
     evidence.check_comparable(comparable)
 
     strata = _strata(sample.blocks) if sample is scores else np.zeros(sample.n, dtype=int)
-    numbers = (sample.level_counts == 0) & completed.any(axis=0) & ~gates
+    numbers = (sample.level_counts == 0) & completed.any(axis=0) & ~splits.gates
     wholes = {} if strata is None else _wholes(splits, few.sides, sample.blocks, numbers)
-    shuffler = _Shuffler(splits, few.only(comparable), completed, values, wholes, strata, gates)
+    shuffler = _Shuffler(splits, few.only(comparable), completed, values, wholes, strata)
     overall = dict(shuffler.observe_wholes(scores, every.sides, rng))
     observed = _statistics(
         evidence.summarise(features, splits, contrasts[None]),
@@ -81,7 +76,6 @@ class _Shuffler:
     values: Array  # cases x features
     wholes: dict[int, _Whole]  # by split
     strata: Array | None  # of each case
-    gates: Array
 
     def observe_wholes(
         self, scores: Scores, sides: Sides, rng: np.random.Generator
@@ -122,7 +116,7 @@ class _Shuffler:
         within = np.empty_like(free)
         by_stratum = np.argsort(self.strata[free], axis=1, kind="stable")
         within[:, np.argsort(self.strata)] = np.take_along_axis(free, by_stratum, axis=1)
-        of_gate = features.recipe.touches(self.gates)
+        of_gate = features.recipe.touches(self.splits.gates)
         return [(~of_gate, within), (of_gate, free)]
 
     def _overall_scores(self, orders: Array, done: int, shuffles: int) -> Array:

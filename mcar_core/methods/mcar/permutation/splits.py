@@ -20,7 +20,8 @@ class Group:
     """A pattern, and what the cases that it is compared with must have in common with it.
 
     Whether a case can have a gap depends on the skip rules. So only cases are compared in which
-    the same `incomplete` variables are `skipped`: those of most of the pattern's cases.
+    the same `incomplete` variables are `skipped`: those of most of the pattern's cases. If it
+    lacks a gate, that is none, since its skipped cells cannot be told from its gaps.
     """
 
     pattern: int
@@ -42,17 +43,19 @@ class Splits:
 
     incomplete: Array  # positions of variables
     groups: list[Group]
+    gates: Array
 
     @classmethod
-    def of(cls, patterns: Patterns, blocks: Blocks, min_group_size: int) -> Self:
+    def of(cls, patterns: Patterns, blocks: Blocks, gates: Array, min_group_size: int) -> Self:
+        """`gates` marks the variables on whose answers skip rules depend."""
         incomplete = np.flatnonzero(patterns.missing.any(axis=0))
         large = (patterns.sizes >= min_group_size) & patterns.missing.any(axis=1)
         groups = [
-            Group(g, variables, _usual_skips(blocks, g, incomplete), incomplete)
+            Group(g, variables, _usual_skips(blocks, g, incomplete, gates), incomplete)
             for g in np.flatnonzero(large[:MOST_GROUPS]).tolist()
             if (variables := _shared_variables(patterns, g)) is not None
         ]
-        return cls(incomplete, groups)
+        return cls(incomplete, groups, gates)
 
     @property
     def count(self) -> int:
@@ -109,9 +112,9 @@ def _shared_variables(patterns: Patterns, pattern: int) -> Array | None:
     return subsets[best] if information[best] else None
 
 
-def _usual_skips(blocks: Blocks, pattern: int, incomplete: Array) -> Array:
+def _usual_skips(blocks: Blocks, pattern: int, incomplete: Array, gates: Array) -> Array:
     own = blocks.pattern == pattern
-    skips = blocks.skipped[own][:, incomplete]
+    skips = blocks.skipped[own][:, incomplete] & ~blocks.missing[own][:, gates].any()
     if len(skips) == 1:
         return skips[0]
     kinds, kind = np.unique(skips, axis=0, return_inverse=True)
