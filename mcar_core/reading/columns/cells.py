@@ -123,12 +123,13 @@ class Cells:
         if raw.stored is None or not (mask := self.codes.in_numbers(raw.stored)).any():
             return raw
         self._count(raw.stored[mask])
+        no_date = np.datetime64("NaT", "us")
         return replace(
             raw,
             stored=np.where(mask, np.nan, raw.stored),
             text=None if raw.text is None else blanked(raw.text, mask),
             numbers=None if raw.numbers is None else np.where(mask, np.nan, raw.numbers),
-            dates=None if raw.dates is None else np.where(mask, np.datetime64("NaT"), raw.dates),
+            dates=None if raw.dates is None else np.where(mask, no_date, raw.dates),
         )
 
     def _parsed(self) -> Numbers:

@@ -52,7 +52,8 @@ def day_number_cells(text: pa.Array, number: float) -> np.ndarray:
     """Flag the cells that hold the date for which a spreadsheet stores `number`."""
     if not abs(number) < 600_000 or number != round(number):
         return np.zeros(len(text), bool)
-    day = np.datetime64("1899-12-30") + int(number) + (0 < number < 60)  # 1900 had no leap day
+    days = int(number) + (0 < number < 60)  # 1900 had no leap day
+    day = np.datetime64("1899-12-30") + np.timedelta64(days, "D")
     return among(text, [str(day), f"{day} 00:00:00"])
 
 
