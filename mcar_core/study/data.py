@@ -87,6 +87,7 @@ class StudyData:
         skipped = _cells(skips, names, len(frame))
         sure = _cells(surely_skipped_rows(frame, rules), names, len(frame))
         if skips:
+            skipped = sure | skipped & np.any(~np.isnan(values), axis=1)[:, None]
             values = np.where(skipped, np.nan, values)
             notes += _undecided_notes(int((skipped & ~sure).sum()))
         patterns = Patterns.find(np.isnan(values) & ~skipped, names, skipped=int(skipped.sum()))

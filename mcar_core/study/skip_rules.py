@@ -68,10 +68,10 @@ def skipped_rows(frame: pd.DataFrame, rules: tuple[SkipRule, ...]) -> dict[Hasha
     as gaps they would go with whatever the gate goes with, and look like evidence against MCAR.
     """
     sure = surely_skipped_rows(frame, rules)
-    skipped = dict(sure)
+    skipped, is_case = dict(sure), frame.notna().any(axis=1).to_numpy() if rules else np.False_
     for rule in rules:
         empty = frame[[rule.variable, rule.gate]].isna().all(axis=1).to_numpy()
-        unknown = empty & ~sure.get(rule.gate, np.False_)
+        unknown = is_case & empty & ~sure.get(rule.gate, np.False_)
         skipped[rule.variable] = skipped[rule.variable] | unknown
     return skipped
 

@@ -141,3 +141,11 @@ def test_random_gaps_in_the_gate_make_no_gaps_of_the_cells_that_it_skipped():
     assert any("is itself missing" in caveat for caveat in result.caveats)
     (filled,) = mcar.impute(data, method="chained", not_applicable=rule, rng=1)
     assert filled["cigarettes"].isna().equals(filled["smoker"] == "no")
+
+
+def test_a_row_with_nothing_observed_is_no_case_under_a_skip_rule_either():
+    data, rule = pd.read_csv(DESIGNS / "skip_rule.csv"), {"cigarettes": {"smoker": ["no"]}}
+    data.loc[0] = np.nan
+    assert mcar.missing_patterns(data, not_applicable=rule).n == 399
+    paired = data.assign(id=data.index // 2)
+    assert mcar.diagnose(paired, cluster="id", not_applicable=rule, **QUICK).n == 399
