@@ -5,11 +5,11 @@ The public API is the names listed here and in `mcar_core.reading` and `mcar_cor
 
 from mcar_core._version import __version__
 from mcar_core.datasets import load_example
-from mcar_core.diagnosis.associations import missingness_associations
 from mcar_core.diagnosis.diagnose import diagnose
 from mcar_core.diagnosis.dropout.analysis import dropout_analysis
-from mcar_core.diagnosis.elimination import eliminate_groups
-from mcar_core.diagnosis.false_alarms import false_alarm_check
+from mcar_core.diagnosis.gaps.associations import missingness_associations
+from mcar_core.diagnosis.groups.elimination import eliminate_groups
+from mcar_core.diagnosis.published.false_alarms import false_alarm_check
 from mcar_core.errors import DataError
 from mcar_core.estimation.estimates import ml_estimates
 from mcar_core.estimation.imputation import impute

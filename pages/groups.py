@@ -9,8 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 from mcar_core import DataError
 from mcar_core._wording import counted
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.elimination import advice_on, eliminate_from, why_not_eliminate
-from mcar_core.diagnosis.trail import trail_table
+from mcar_core.diagnosis.groups.elimination import advice_on, eliminate_from, why_not_eliminate
+from mcar_core.diagnosis.groups.trail import trail_table
 from mcar_core.plan.results import Results
 from mcar_core.study.patterns import describe_pattern
 from pages._ui import shell

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcar_core.diagnosis.known_groups import groupings
+from mcar_core.diagnosis.groups.known_groups import groupings
 from pages._ui import shell
 from pages._ui.kit.display import show_notes
 from pages._ui.kit.navigation import heading, next_page

@@ -9,11 +9,11 @@ from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import listed
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.disagreement import disagreements, non_normal_traits
-from mcar_core.diagnosis.findings import Findings
-from mcar_core.diagnosis.set_aside import Published, aside_note
+from mcar_core.diagnosis.published.set_aside import Published, aside_note
 from mcar_core.diagnosis.settings import Settings, as_seed
-from mcar_core.diagnosis.verdict import Verdict, reach_verdict
+from mcar_core.diagnosis.verdict.disagreement import disagreements, non_normal_traits
+from mcar_core.diagnosis.verdict.findings import Findings
+from mcar_core.diagnosis.verdict.outcome import Verdict, reach_verdict
 from mcar_core.methods.mcar.little import LittleResult
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult

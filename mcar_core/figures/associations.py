@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from mcar_core._checks import holds_numbers
 from mcar_core._wording import p_equals
-from mcar_core.diagnosis.associations import Associations, cross_table
+from mcar_core.diagnosis.gaps.associations import Associations, cross_table
 from mcar_core.figures.theme import (
     CLEAR,
     MAIN,

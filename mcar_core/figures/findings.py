@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mcar_core._wording import percent
-from mcar_core.diagnosis.findings import Finding
+from mcar_core.diagnosis.verdict.findings import Finding
 from mcar_core.figures.theme import MAIN, MISSING, Chart, canvas, label, literal, named_axis, slant
 
 _GAP, _AXIS_ROOM = 0.06, 130  # between panels, as a share of the width; characters across it

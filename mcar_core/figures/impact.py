@@ -23,8 +23,8 @@ from mcar_core.figures.theme import (
 from mcar_core.impact.analysis import Sensitivity
 from mcar_core.impact.comparison import Comparison
 from mcar_core.impact.estimates import COMPLETE, IMPUTED
-from mcar_core.impact.phrases import level
-from mcar_core.impact.tables import both_ways
+from mcar_core.impact.wording.phrases import level
+from mcar_core.impact.wording.tables import both_ways
 
 _MOST_TERMS = 12
 _WAYS = {COMPLETE: (ACCENT, "circle-open", -0.16), IMPUTED: (MAIN, "circle", 0.16)}

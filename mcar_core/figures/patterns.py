@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from mcar_core._types import Array
 from mcar_core._wording import percent
-from mcar_core.diagnosis.overview import Overview
+from mcar_core.diagnosis.gaps.overview import Overview
 from mcar_core.figures.theme import (
     MAIN,
     MISSING,

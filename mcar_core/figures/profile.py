@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from mcar_core._wording import percent
-from mcar_core.diagnosis.profile import Profile
+from mcar_core.diagnosis.groups.profile import Profile
 from mcar_core.figures.theme import (
     ACCENT,
     MAIN,

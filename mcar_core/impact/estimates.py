@@ -11,11 +11,11 @@ from mcar_core._types import Array
 from mcar_core._wording import listed
 from mcar_core.errors import DataError
 from mcar_core.impact.diagnostics import Diagnostics
+from mcar_core.impact.estimands.means import Means
+from mcar_core.impact.estimands.model import Model, UnfitError
 from mcar_core.impact.imputed import Imputed
-from mcar_core.impact.means import Means
-from mcar_core.impact.model import Model, UnfitError
 from mcar_core.impact.pooling import Fit, Pool
-from mcar_core.impact.shifts import Shift
+from mcar_core.impact.sensitivity.shifts import Shift
 
 COMPLETE, IMPUTED = "complete cases", "multiple imputation"
 Estimand: TypeAlias = Means | Model

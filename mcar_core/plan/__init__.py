@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from mcar_core.diagnosis.known_groups import KnownGroupChoices
-from mcar_core.diagnosis.optional_tests import ChosenTests
+from mcar_core.diagnosis.groups.known_groups import KnownGroupChoices
+from mcar_core.diagnosis.published.optional_tests import ChosenTests
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.impact.choices import ImpactChoices
 from mcar_core.reading import ReadOptions

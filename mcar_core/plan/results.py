@@ -8,17 +8,17 @@ import pandas as pd
 
 from mcar_core._attempt import Attempt, attempt
 from mcar_core.diagnosis.analysis import Analysis, Context
-from mcar_core.diagnosis.associations import Associations, missingness_associations
 from mcar_core.diagnosis.diagnose import Diagnosis, diagnosis_of
 from mcar_core.diagnosis.dropout.analysis import Dropout, dropout_analysis
 from mcar_core.diagnosis.dropout.choices import dropout_options
-from mcar_core.diagnosis.elimination import Step, next_step
-from mcar_core.diagnosis.false_alarms import FalseAlarms, false_alarms_of
-from mcar_core.diagnosis.known_groups import KnownGroupTests
-from mcar_core.diagnosis.optional_tests import FurtherResult, KimBentler, LittleVariant
-from mcar_core.diagnosis.overview import Overview, overview
+from mcar_core.diagnosis.gaps.associations import Associations, missingness_associations
+from mcar_core.diagnosis.gaps.overview import Overview, overview
+from mcar_core.diagnosis.groups.elimination import Step, next_step
+from mcar_core.diagnosis.groups.known_groups import KnownGroupTests
+from mcar_core.diagnosis.published.false_alarms import FalseAlarms, false_alarms_of
+from mcar_core.diagnosis.published.optional_tests import FurtherResult, KimBentler, LittleVariant
 from mcar_core.diagnosis.settings import Settings
-from mcar_core.diagnosis.verdict import Verdict, reach_verdict
+from mcar_core.diagnosis.verdict.outcome import Verdict, reach_verdict
 from mcar_core.impact.analysis import Impact
 from mcar_core.plan import Plan
 from mcar_core.plan.memo import Memo

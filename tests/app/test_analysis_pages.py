@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 import streamlit as st
 
-from mcar_core.diagnosis import analysis, published
+from mcar_core.diagnosis import analysis
+from mcar_core.diagnosis.published import main_tests as published
 from mcar_core.plan import results
 from mcar_core.study.source import Source
 from tests.app.driving import App

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mcar_core import homoscedasticity_test, jamshidian_jalal_test, missingness_associations
-from mcar_core.diagnosis.overview import overview
+from mcar_core.diagnosis.gaps.overview import overview
 from mcar_core.figures import boxplots, patterns
 from mcar_core.figures.associations import plot_associations
 from mcar_core.figures.flowchart import plot_flowchart

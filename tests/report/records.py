@@ -6,7 +6,7 @@ import numpy as np
 
 from mcar_core import ReadOptions
 from mcar_core.datasets import example_bytes
-from mcar_core.diagnosis.optional_tests import ChosenTests
+from mcar_core.diagnosis.published.optional_tests import ChosenTests
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.impact.choices import SensitivityChoices
 from mcar_core.plan import Plan

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from mcar_core import load_example
-from mcar_core.diagnosis.cautions import Caution
+from mcar_core.diagnosis.verdict.cautions import Caution
 from mcar_core.report.paragraph import paragraph
 from mcar_core.study.skip_rules import SkipRule
 from tests.report.records import DESIGNS, NAMES, design_record, example_record, frame_record

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mcar_core.impact.analysis import Sensitivity
 from mcar_core.impact.estimates import COMPLETE, IMPUTED, Estimates
-from mcar_core.impact.phrases import level, shifted
+from mcar_core.impact.wording.phrases import level, shifted
 from mcar_core.report.drawing.sheet import DARK, LIGHT, MID, WARM, Picture, Sheet, shown_note
 
 _WAYS = {COMPLETE: (WARM, "white", -0.17), IMPUTED: (DARK, DARK, 0.17)}

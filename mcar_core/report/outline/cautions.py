@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
-from mcar_core.diagnosis.cautions import Caution
+from mcar_core.diagnosis.verdict.cautions import Caution
 from mcar_core.report.apa.text import Text, count, joined, p_is, series, text, were
 from mcar_core.report.outline.gaps import MOST_NAMED, as_it_was
 from mcar_core.report.outline.parts import Table

@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.findings import Finding
-from mcar_core.diagnosis.verdict import AGAINST
+from mcar_core.diagnosis.verdict.findings import Finding
+from mcar_core.diagnosis.verdict.outcome import AGAINST
 from mcar_core.figures.findings import plot_links
 from mcar_core.report.apa.text import Text, count, joined, p_is, text
 from mcar_core.report.drawing.links import draw_links

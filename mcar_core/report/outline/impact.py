@@ -10,7 +10,7 @@ from mcar_core.figures.impact import plot_estimates, plot_sensitivity
 from mcar_core.impact.analysis import Impact
 from mcar_core.impact.comparison import Comparison
 from mcar_core.impact.estimates import Estimates
-from mcar_core.impact.phrases import level
+from mcar_core.impact.wording.phrases import level
 from mcar_core.report.apa.text import Text, joined, restyled, text
 from mcar_core.report.drawing.impact import draw_estimates, draw_sensitivity
 from mcar_core.report.outline.parts import Figure, Section, Table

@@ -5,7 +5,7 @@ from functools import partial
 
 import pandas as pd
 
-from mcar_core.diagnosis.known_groups import KnownGroupTests
+from mcar_core.diagnosis.groups.known_groups import KnownGroupTests
 from mcar_core.figures.boxplots import plot_contributions
 from mcar_core.methods.known_groups.variance_table import VarianceTable
 from mcar_core.report.apa.text import Text, count, joined, level, p_is, series, text

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mcar_core._version import __version__
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE
+from mcar_core.diagnosis.verdict.outcome import AGAINST, NO_EVIDENCE
 from mcar_core.report.apa.text import Text, joined, level, p_is, text
 from mcar_core.report.outline import findings, gaps, published
 from mcar_core.report.outline.cautions import in_paper_voice, worded

@@ -5,7 +5,7 @@ from itertools import chain, repeat
 
 from mcar_core._result import ChiSquareResult
 from mcar_core.diagnosis.diagnose import Diagnosis
-from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE
+from mcar_core.diagnosis.verdict.outcome import AGAINST, NO_EVIDENCE
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
 from mcar_core.report.apa.text import Text, count, p_is, series, share, text
 from mcar_core.report.outline.cautions import named, with_reasons

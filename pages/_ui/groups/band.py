@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from mcar_core._progress import listening
-from mcar_core.diagnosis.false_alarms import chance_band
+from mcar_core.diagnosis.published.false_alarms import chance_band
 from mcar_core.plan.results import Results
 from pages._ui.kit.progress import busy
 from pages._ui.tests.false_alarms import EXPLANATION

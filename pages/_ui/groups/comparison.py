@@ -7,7 +7,7 @@ import streamlit as st
 
 from mcar_core import variance_table
 from mcar_core._wording import listed
-from mcar_core.diagnosis.profile import Profile, category_shares, profile
+from mcar_core.diagnosis.groups.profile import Profile, category_shares, profile
 from mcar_core.figures.profile import plot_correlations, plot_means, plot_shares, plot_spread
 from mcar_core.methods.known_groups.variance import VARIANCE_METHODS
 from mcar_core.methods.known_groups.variance_table import VarianceTable

@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from mcar_core._wording import counted
-from mcar_core.diagnosis.elimination import EXPLORATORY
-from mcar_core.diagnosis.trail import Trail
+from mcar_core.diagnosis.groups.elimination import EXPLORATORY
+from mcar_core.diagnosis.groups.trail import Trail
 from mcar_core.figures import boxplots
 from mcar_core.figures.theme import Chart
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest

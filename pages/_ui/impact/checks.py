@@ -5,9 +5,9 @@ import streamlit as st
 from mcar_core.figures.impact import plot_imputed
 from mcar_core.impact.analysis import Impact
 from mcar_core.impact.imputed import default_imputations
-from mcar_core.impact.methods import imputation_methods
-from mcar_core.impact.sentences import balance_answer
-from mcar_core.impact.tables import balance_text
+from mcar_core.impact.wording.methods import imputation_methods
+from mcar_core.impact.wording.sentences import balance_answer
+from mcar_core.impact.wording.tables import balance_text
 from mcar_core.plan.results import Results
 from pages._ui.impact.estimates import IMPUTING, show_answer, show_warnings
 from pages._ui.kit.display import show_chart, show_notes, show_table

@@ -9,8 +9,8 @@ import streamlit as st
 from mcar_core.figures.impact import plot_sensitivity
 from mcar_core.impact.analysis import Impact
 from mcar_core.impact.choices import SensitivityChoices
-from mcar_core.impact.shifts import possible_arms
-from mcar_core.impact.tipping import Sweep, shiftable
+from mcar_core.impact.sensitivity.shifts import possible_arms
+from mcar_core.impact.sensitivity.tipping import Sweep, shiftable
 from mcar_core.plan.results import Results
 from pages._ui.impact.estimates import IMPUTING, show_answer, show_warnings
 from pages._ui.kit.display import show_chart

@@ -4,9 +4,9 @@ import pandas as pd
 import streamlit as st
 
 from mcar_core._wording import p_equals
-from mcar_core.diagnosis.known_groups import KnownGroupTests
-from mcar_core.diagnosis.profile import share_a_mean
-from mcar_core.diagnosis.trail import trail_table
+from mcar_core.diagnosis.groups.known_groups import KnownGroupTests
+from mcar_core.diagnosis.groups.profile import share_a_mean
+from mcar_core.diagnosis.groups.trail import trail_table
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult
 from mcar_core.plan.results import Results
 from mcar_core.report.tables import results_table

@@ -5,7 +5,7 @@ import streamlit as st
 import mcar_core as mcar
 from mcar_core._result import Result
 from mcar_core._wording import listed, p_equals
-from mcar_core.diagnosis.known_groups import NEVER_SIMULATED, KnownGroupTests
+from mcar_core.diagnosis.groups.known_groups import NEVER_SIMULATED, KnownGroupTests
 from mcar_core.figures.profile import plot_variances
 from mcar_core.methods.known_groups.monotone import two_step_blocks
 from mcar_core.plan.results import Results

@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from mcar_core._attempt import attempt
 from mcar_core.datasets import Example
-from mcar_core.diagnosis.trail import Trail
+from mcar_core.diagnosis.groups.trail import Trail
 from mcar_core.plan import UNTOUCHED, Plan
 from mcar_core.plan.fitting import applied_to
 from mcar_core.plan.results import Results

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 
-from mcar_core.diagnosis.trail import Trail
+from mcar_core.diagnosis.groups.trail import Trail
 
 
 class SavedTrail(Trail):

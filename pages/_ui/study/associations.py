@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from mcar_core._wording import listed
-from mcar_core.diagnosis.associations import Associations
+from mcar_core.diagnosis.gaps.associations import Associations
 from mcar_core.figures.associations import (
     describe_association,
     plot_associations,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from mcar_core._wording import listed, percent
-from mcar_core.diagnosis.false_alarms import RUNS
+from mcar_core.diagnosis.published.false_alarms import RUNS
 from mcar_core.figures.simulations import plot_rates
 from mcar_core.plan.results import Results
 from mcar_core.report.tables import rates_table

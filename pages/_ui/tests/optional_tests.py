@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from mcar_core import DataError
-from mcar_core.diagnosis.optional_tests import TESTS
+from mcar_core.diagnosis.published.optional_tests import TESTS
 from mcar_core.plan.results import Results
 from pages._ui.kit.display import literal, show_error
 from pages._ui.kit.widgets import bound, kept

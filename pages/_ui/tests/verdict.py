@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mcar_core.diagnosis.verdict import AGAINST, NO_EVIDENCE, Verdict
+from mcar_core.diagnosis.verdict.outcome import AGAINST, NO_EVIDENCE, Verdict
 from pages._ui.kit.display import literal
 
 _ALERTS = {AGAINST: (st.warning, ":material/flag:"), NO_EVIDENCE: (st.info, ":material/info:")}

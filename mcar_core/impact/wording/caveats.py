@@ -6,12 +6,12 @@ from itertools import combinations
 import numpy as np
 
 from mcar_core._wording import counted
-from mcar_core.impact import phrases
 from mcar_core.impact.diagnostics import never_observed
+from mcar_core.impact.estimands.model import Model
+from mcar_core.impact.estimands.terms import answers_of
 from mcar_core.impact.estimates import Estimates
-from mcar_core.impact.model import Model
-from mcar_core.impact.phrases import several
-from mcar_core.impact.terms import answers_of
+from mcar_core.impact.wording import phrases
+from mcar_core.impact.wording.phrases import several
 from mcar_core.study.data import StudyData
 
 _FEW_UNITS = 30

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcar_core._types import Array
 from mcar_core._wording import listed, p_equals, percent, rounded_text
-from mcar_core.diagnosis.ranges import Ranges
+from mcar_core.diagnosis.verdict.ranges import Ranges
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.study.data import StudyData
 from mcar_core.study.patterns import name_group

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from mcar_core import load_example, missingness_associations
-from mcar_core.diagnosis.overview import overview
+from mcar_core.diagnosis.gaps.overview import overview
 from mcar_core.figures.associations import plot_associations
 from mcar_core.figures.patterns import plot_map, stripe_shades
 from mcar_core.study.data import StudyData

@@ -10,8 +10,8 @@ from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, p_equals
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.findings import standing_out
 from mcar_core.diagnosis.settings import Settings, as_seed
+from mcar_core.diagnosis.verdict.findings import standing_out
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.study.cases import MIN_GROUP_SIZE
 from mcar_core.study.data import StudyData

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mcar_core._wording import counted, listed, p_equals, percent
-from mcar_core.diagnosis import cautions
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.cautions import SCOPE, Caution
-from mcar_core.diagnosis.findings import Findings
+from mcar_core.diagnosis.verdict import cautions
+from mcar_core.diagnosis.verdict.cautions import SCOPE, Caution
+from mcar_core.diagnosis.verdict.findings import Findings
 
 AGAINST, NO_EVIDENCE, UNTESTED = (
     "evidence against MCAR",

@@ -11,8 +11,7 @@ from scipy.special import expit
 from mcar_core._types import Array
 from mcar_core._wording import counted, listed
 from mcar_core.errors import DataError
-from mcar_core.impact.pooling import Fit
-from mcar_core.impact.terms import (
+from mcar_core.impact.estimands.terms import (
     INTERCEPT,
     Term,
     answers_of,
@@ -22,6 +21,7 @@ from mcar_core.impact.terms import (
     unit_sums,
     values_of,
 )
+from mcar_core.impact.pooling import Fit
 from mcar_core.study.data import StudyData
 from mcar_core.study.variables import CATEGORY
 

@@ -1,7 +1,7 @@
 from scipy import stats
 
 from mcar_core import diagnose, eliminate_groups, missing_patterns
-from mcar_core.diagnosis.trail import Trail
+from mcar_core.diagnosis.groups.trail import Trail
 from mcar_core.simulation import Design, simulate
 from tests.reference import load, mcar_data
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from mcar_core._wording import by_reason, counted, p_equals
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.findings import standing_out
+from mcar_core.diagnosis.verdict.findings import standing_out
 from mcar_core.methods.mcar.permutation import PermutationResult
 from mcar_core.study.data import StudyData
 from mcar_core.study.likely_skips import by_condition, describe_skips

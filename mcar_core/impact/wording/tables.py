@@ -6,7 +6,7 @@ import pandas as pd
 from mcar_core._types import Array
 from mcar_core._wording import percent, pvalue_text
 from mcar_core.impact.estimates import Estimates
-from mcar_core.impact.phrases import confidence, interval, number
+from mcar_core.impact.wording.phrases import confidence, interval, number
 
 NONE = "–"
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import mcar_core as mcar
-from mcar_core.diagnosis.ranges import Ranges
+from mcar_core.diagnosis.verdict.ranges import Ranges
 from mcar_core.study.variables import Variable
 from tests.reference import FOLDER, load
 

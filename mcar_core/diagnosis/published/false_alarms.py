@@ -15,8 +15,8 @@ from mcar_core._result import Result
 from mcar_core._types import Data, Seed
 from mcar_core._wording import counted, percent
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.published import PublishedTests
-from mcar_core.diagnosis.set_aside import Columns, affordable
+from mcar_core.diagnosis.published.main_tests import PublishedTests
+from mcar_core.diagnosis.published.set_aside import Columns, affordable
 from mcar_core.diagnosis.settings import Settings, as_seed
 from mcar_core.errors import DataError
 from mcar_core.methods.mcar.permutation.donors import filled

@@ -5,7 +5,7 @@ import pandas as pd
 
 from mcar_core._wording import listed, p_equals
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.findings import standing_out
+from mcar_core.diagnosis.verdict.findings import standing_out
 from mcar_core.study.cases import MIN_GROUP_SIZE
 from mcar_core.study.data import StudyData
 

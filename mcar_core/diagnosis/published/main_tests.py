@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcar_core._result import Result
 from mcar_core._wording import counted
-from mcar_core.diagnosis.set_aside import Columns, Published, run_setting_aside
+from mcar_core.diagnosis.published.set_aside import Columns, Published, run_setting_aside
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.errors import DataError
 from mcar_core.estimation.regression import Regression

@@ -10,7 +10,7 @@ import pandas as pd
 from mcar_core._attempt import Attempt, attempt
 from mcar_core._result import ChiSquareResult
 from mcar_core._wording import value_text
-from mcar_core.diagnosis.set_aside import Columns, Published, run_setting_aside
+from mcar_core.diagnosis.published.set_aside import Columns, Published, run_setting_aside
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.methods.known_groups.box_m import box_m_test
 from mcar_core.methods.known_groups.homoscedasticity import homoscedasticity_test

@@ -4,7 +4,7 @@ from scipy import stats
 
 from mcar_core import false_alarm_check, jamshidian_jalal_test
 from mcar_core.diagnosis.analysis import Analysis
-from mcar_core.diagnosis.false_alarms import _trials, chance_band
+from mcar_core.diagnosis.published.false_alarms import _trials, chance_band
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.study.data import StudyData
 from tests.reference import load, mcar_data

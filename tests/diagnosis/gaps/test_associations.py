@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from mcar_core import load_example, missingness_associations
-from mcar_core.diagnosis.overview import overview
-from mcar_core.diagnosis.profile import profile, share_a_mean
+from mcar_core.diagnosis.gaps.overview import overview
+from mcar_core.diagnosis.groups.profile import profile, share_a_mean
 from mcar_core.methods.parts.pvalues import holm
 from mcar_core.study.patterns import Patterns
 from tests.reference import load, mcar_data

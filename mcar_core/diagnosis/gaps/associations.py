@@ -13,7 +13,12 @@ from mcar_core._checks import as_frame, as_numbers, holds_numbers
 from mcar_core._result import Result
 from mcar_core._types import Array, Data
 from mcar_core._wording import counted, p_equals
-from mcar_core.diagnosis.associations_in_units import FEWEST, MOST_LEVELS, Feature, compare_in_units
+from mcar_core.diagnosis.gaps.associations_in_units import (
+    FEWEST,
+    MOST_LEVELS,
+    Feature,
+    compare_in_units,
+)
 from mcar_core.errors import DataError
 from mcar_core.methods.parts.pvalues import TINY, chi2_pvalue, holm, simulated_pvalue
 from mcar_core.study.data import StudyData

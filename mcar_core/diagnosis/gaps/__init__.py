@@ -1,0 +1,1 @@
+"""How much is missing, and what goes with it."""

@@ -1,0 +1,1 @@
+"""Comparing and eliminating groups: patterns, or those that the user names."""

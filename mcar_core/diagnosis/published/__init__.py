@@ -1,0 +1,1 @@
+"""The published tests, run on data as they are."""

@@ -1,0 +1,1 @@
+"""The verdict, with its findings and cautions."""

@@ -1,0 +1,1 @@
+"""What is estimated: means and shares, or a regression."""

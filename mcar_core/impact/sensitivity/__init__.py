@@ -1,0 +1,1 @@
+"""What if the gaps are not MAR?"""

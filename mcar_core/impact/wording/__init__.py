@@ -1,0 +1,1 @@
+"""The sentences and tables about impact, worded once."""
