@@ -36,7 +36,7 @@ def test_the_script_repeats_the_pages_tests(tmp_path, monkeypatch):
     (tmp_path / "a.py").write_text(script(record), encoding="utf-8")
     monkeypatch.setattr(sys, "argv", ["a.py", str(file)])
     expected = [test.get() for test in record.known.all_tests()]
-    assert len(expected) == 5
+    assert len(expected) == 6  # two steps, the variances, two monotone tests, the distributions
     assert list(map(repr, runpy.run_path(str(tmp_path / "a.py"))["known"])) == list(
         map(repr, expected)
     )

@@ -41,7 +41,7 @@ def odds_ratios(estimates: Estimates) -> pd.DataFrame:
     table, level = {"Term": estimates.pooled.term[1:]}, confidence(estimates.alpha)
     for name, way in (("complete cases", estimates.complete), ("imputed", estimates.pooled)):
         ratios = np.exp(way[["estimate", "low", "high"]][1:].clip(upper=700)).to_numpy()
-        cells = [interval(*row, min(row[0], row[2] - row[1]) / 2) or NONE for row in ratios]
+        cells = [interval(x, low, high, min(x, high - low) / 2) or NONE for x, low, high in ratios]
         table[f"Odds ratio, {name} ({level})"] = cells
     return pd.DataFrame(table)
 
