@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from mcar_core import DataError, read_table
 from mcar_core._types import Array
 from scripts.study_designs import Recipe, Rng
 
-MASKS, FURTHER_MASKS, WORST = 8, 200, 6
+MASKS, FURTHER_MASKS, WORST = 8, 200, 5
+FEWER_SHUFFLES = 199  # p is then a multiple of 0.005, and the 5% level includes p = 0.05
 FEWEST_CASES, MOST_CASES = 30, 500
 
 
@@ -25,6 +27,10 @@ class Masked(Recipe):
 
     def __repr__(self) -> str:
         return f"Masked({self.path.name}, {self.stage})"
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {"shuffles": FEWER_SHUFFLES}
 
     @cached_property
     def complete(self) -> pd.DataFrame:
@@ -55,9 +61,9 @@ def corpus_section(folder: Path, pvalues: Callable[[Masked, int], Array]) -> str
     ]
     for path in first.apply(np.log).mean().nsmallest(WORST).index:
         further = pvalues(Masked(path, stage=2), FURTHER_MASKS)
-        lines.append(f"| {path.stem} | {(first[path] < 0.05).sum()} | {_percent(further)} |")
+        lines.append(f"| {path.stem} | {(first[path] <= 0.05).sum()} | {_percent(further)} |")
     return "\n".join(lines)
 
 
 def _percent(pvalues: Array) -> str:
-    return f"{100 * np.mean(pvalues[~np.isnan(pvalues)] < 0.05):.1f}"
+    return f"{100 * np.mean(pvalues[~np.isnan(pvalues)] <= 0.05):.1f}"

@@ -20,12 +20,12 @@ from mcar_core._types import Array
 from mcar_core.simulation import Design, LiCase, replicate, run_study, simulate
 from scripts import corpus_masks
 from scripts import study_designs as real
+from scripts.corpus_masks import FEWER_SHUFFLES
 
 Rows = list[list[str]]
 
 DATA_SETS = 1000
 IMPUTATIONS = 20
-SCREENED_CELLS = 7000
 HEADINGS = ["Permutation", "Little", "Hawkins", "Non-parametric", "Non-parametric, one imputation"]
 OUTCOMES = ["Exactly the odd groups", "Missed an odd group", "Removed an ordinary group"]
 SHAPES = {
@@ -160,24 +160,25 @@ def pvalues(recipe: real.Recipe, name: str, count: int, workers: int) -> Array:
     return np.array(replicate(function, replicates=count, workers=workers, rng=seed_of(recipe)))
 
 
-def screened_once(design: Design, rng: np.random.Generator) -> float:
-    """Test the data set that `run_study` would draw, and stop early if it is far from rejected."""
-    data_seed, _, seed = rng.integers(2**63, size=3).tolist()
-    test = partial(permutation_test, simulate(design, rng=data_seed).data, rng=seed)
-    first = test(shuffles=99).pvalue
-    return first if first > 0.25 else test().pvalue
-
-
-def screened_rate(design: Design, workers: int) -> list[str]:
-    function = partial(screened_once, design)
-    found = replicate(function, replicates=DATA_SETS, workers=workers, rng=seed_of(design))
-    return [rate_text(float(np.mean(np.array(found) < 0.05)), DATA_SETS)]
+def quick_level(design: Design, workers: int) -> list[str]:
+    """Return the permutation test's false alarms with fewer shuffles than usual."""
+    study = run_study(
+        design,
+        tests="permutation",
+        shuffles=FEWER_SHUFFLES,
+        replicates=DATA_SETS,
+        workers=workers,
+        rng=seed_of(design),
+    )
+    found = study.pvalues["permutation"].dropna()
+    return [rate_text((found <= 0.05).mean(), len(found))]
 
 
 def eliminate_once(design: Design, rng: np.random.Generator) -> tuple[bool, bool, bool]:
     made = simulate(design, rng=rng)
     lacks = missing_patterns(made.data).table["missing"]
-    removed = {lacks[number] for number in eliminate_groups(made.data, rng=rng).removed}
+    numbers = eliminate_groups(made.data, shuffles=FEWER_SHUFFLES, rng=rng).removed
+    removed = {lacks[number] for number in numbers}
     odd = set(made.odd_patterns)
     return removed == odd, bool(odd - removed), bool(removed - odd)
 
@@ -195,7 +196,7 @@ class Measures:
         keep = joblib.Memory(cache, verbose=0).cache
         self._rates = partial(keep(rates, ignore=["workers"]), workers=workers)
         self._pvalues = partial(keep(pvalues, ignore=["recipe", "workers"]), workers=workers)
-        self._screened = partial(keep(screened_rate, ignore=["workers"]), workers=workers)
+        self.quick_level = partial(keep(quick_level, ignore=["workers"]), workers=workers)
         self.eliminations = partial(keep(eliminations, ignore=["workers"]), workers=workers)
 
     def pvalues(self, recipe: real.Recipe, count: int) -> Array:
@@ -207,8 +208,6 @@ class Measures:
         return [rate_text(float(np.mean(found < 0.05)), len(found))]
 
     def permutation(self, design: Design | LiCase) -> list[str]:
-        if isinstance(design, Design) and design.is_mcar and design.n * design.p >= SCREENED_CELLS:
-            return self._screened(design)
         return self._rates(design, ["permutation"], 1)
 
     def published(self, design: Design | LiCase) -> list[str]:
@@ -244,7 +243,7 @@ def sections(measures: Measures, corpus: Path) -> dict[str, str]:
     rows = {"power": measured(power_cells(), measures.permutation)}
     found["corpus"] = corpus_masks.corpus_section(corpus, measures.pvalues)
     print(found["corpus"], flush=True)
-    rows["level"] = measured(null_cells(), measures.permutation)
+    rows["level"] = measured(null_cells(), measures.quick_level)
     found["elimination"] = table(measured(elimination_cells(), measures.eliminations), OUTCOMES)
     for name, cells in (("power", power_cells()), ("level", null_cells())):
         both = zip(rows[name], measured(cells, measures.published), strict=True)
