@@ -45,7 +45,7 @@ def render() -> None:
 
 
 def _explore(results: Results, explorer: Explorer) -> None:
-    trail, top = explorer.trail, st.container()
+    trail, top = explorer.trail, st.container(key="banner")
     with top, busy("Running the tests"):
         diagnoses = [results.diagnosis(excluded) for excluded in trail.steps]
     diagnosis, analysis = diagnoses[-1], results.analysis(trail.excluded)

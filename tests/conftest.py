@@ -1,9 +1,16 @@
 import os
+import sys
 
 import pytest
 
 # The matrices here are small: more threads only make parallel test runs compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """Streamlit makes a page the main module, which processes spawned later would run again."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.hookimpl(wrapper=True)
