@@ -24,8 +24,8 @@ from pages._ui.tests.settings import show_settings
 from pages._ui.tests.verdict import show_verdict
 
 _RAISED = (
-    "A raised box alone is no finding. Some box is always the highest, and chance, skew or a small "
-    "group can lift it. The permutation test allows for that."
+    "A raised box alone is no finding: chance, skew or a small group can lift it, and the "
+    "permutation test allows for that."
 )
 
 

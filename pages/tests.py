@@ -99,7 +99,8 @@ def _table(results: Results, diagnosis: Diagnosis) -> list[str]:
     for name, done in more.items():
         if done.error:
             optional_tests.show_failure(results, name, done.error)
-    notes = [tables.MEDIANS] * bool(diagnosis.jamshidian_jalal and "pair" in shown)
+    pair = diagnosis.jamshidian_jalal
+    notes = [tables.MEDIANS] * bool(pair and pair.imputation != "none" and "pair" in shown)
     if diagnosis.little and "little" in shown:
         statistic, pvalue = diagnosis.little.with_ml_covariance
         notes.append(

@@ -182,7 +182,10 @@ def _group_axis(groups: pd.DataFrame) -> tuple[dict[str, Any], int]:
         angle, depth = slant(labels, _AXIS_ROOM)
         return named_axis(labels, title="Group", tickangle=angle), depth
     room = _AXIS_ROOM // len(groups)
-    lacks = [", ".join(map(str, names)) or "none" for names in groups["missing"]]
+    lacks = [
+        f"({len(names)} variables)" if len(names) > 5 else ", ".join(map(str, names)) or "none"
+        for names in groups["missing"]
+    ]
     lines = [textwrap.wrap(text, room, break_long_words=False) or [""] for text in lacks]
     if all(len(wrapped) <= 4 and max(map(len, wrapped)) <= room for wrapped in lines):
         parts = ["<br>" + "<br>".join(map(literal, wrapped)) for wrapped in lines]

@@ -88,7 +88,11 @@ def jamshidian_jalal_of(
     """Run the two tests on checked data."""
     groups, generator = cases.groups(min_group_size, exclude), np.random.default_rng(rng)
     caveats = cases.patterns.left_out_caveats(min_group_size, exclude)
-    if imputed is None:
+    batches: Iterable[Array]
+    if not groups.patterns.missing.any():  # only other variables' gaps tell the groups apart
+        comparison, imputation = replace(comparison, imputations=1), "none"
+        batches = [groups.values.T[None].copy()]
+    elif imputed is None:
         model = Regression.of(groups, pd.DataFrame())
         imputer, imputation, notes = choose_imputer(model, imputation, **em_options)
         batches = draw_in_batches(imputer, groups, comparison.imputations, generator)
@@ -98,7 +102,7 @@ def jamshidian_jalal_of(
         copies = list(imputed) if several else [imputed]
         comparison, imputation = replace(comparison, imputations=len(copies)), "supplied"
         batches = (_standardise_supplied(copy, groups) for copy in copies)
-    if comparison.imputations == 1:
+    if comparison.imputations == 1 and imputation != "none":
         caveats += ("The result rests on one imputation; another could change it.",)
     patterns = groups.patterns
     return comparison.run(

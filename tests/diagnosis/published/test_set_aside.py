@@ -62,6 +62,7 @@ def test_where_only_a_category_has_gaps_there_are_boxplots_but_no_littles_test()
     result = mcar.diagnose(data, **QUICK)
     assert result.little is None
     assert result.jamshidian_jalal is result.boxplots
+    assert (result.boxplots.imputation, len(result.boxplots.hawkins.pvalues)) == ("none", 1)
     assert list(result.boxplots.groups["missing"]) == [(), ("vote",)]
 
 
