@@ -46,11 +46,15 @@ def plot_contributions(
     selected: Hashable | None = None,
     band: pd.Series | None = None,
     page: int = 0,
+    lead: str = "",
 ) -> Chart:
-    """Draw the boxplots of T_i. A click gives the group's position in `groups` as customdata."""
+    """Draw the boxplots of T_i. A click gives the group's position in `groups` as customdata.
+
+    `lead` takes the place of the usual advice on a high box.
+    """
     shown = shown_groups(result, page)
     table = _summaries(result, result.nonparametric)
-    note = "A box well above the rest marks a group whose covariances may differ."
+    note = lead or "A box well above the rest marks a group whose covariances may differ."
     traces = []
     if band is not None:
         table["limit under MCAR"] = band
@@ -61,9 +65,8 @@ def plot_contributions(
         )
         note = (
             "If MCAR held, every box's middle line would stay inside the shaded band in "
-            f"{percent(1 - result.alpha)} of data sets like yours. An odd group lifts the others "
-            "too, so start with the highest."
-        )
+            f"{percent(1 - result.alpha)} of data sets like yours. "
+        ) + (lead or "An odd group lifts the others too, so start with the highest.")
     figure = _boxplots(result, table, shown, selected, traces)
     figure.update_layout(
         yaxis={"title": "T<sub>i</sub> (higher = more unusual)", "rangemode": "tozero"}

@@ -124,6 +124,8 @@ class Patterns:
                 else "There are no missing values in these variables, so there is only one pattern "
                 "and nothing to test. If gaps are stored as a code such as -99, mark it as missing."
             )
+            if self.skipped and not self.empty_rows:
+                cause = "Every empty cell is one that does not apply, so there are no gaps to test."
             raise DataError(cause)
 
     def left_out_caveats(self, min_group_size: int, exclude: Iterable[int] = ()) -> tuple[str, ...]:

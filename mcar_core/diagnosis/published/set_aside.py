@@ -132,6 +132,7 @@ def _after(error: DataError, columns: Columns, tries: int) -> Columns | None:
         if fewer.taken != columns.taken:
             return fewer
         why = "all but follows from others, among the cases that the test compares"
+        why = "constant within each group compared" if len(named) == 1 else why
         return columns.without({_emptiest_first(study, named or columns.taken)[0]: why})
     if not isinstance(error, TooLittleDataError):
         why = "empty or constant among the cases that the test compares"

@@ -17,7 +17,7 @@ _REASONS = {  # by their opening words; any other is given as it is
     "too few cases": "too rarely observed together with the others",
     "only ": "too rarely observed",
     "does not apply": "not applicable to every case",
-    "is empty or constant": "empty or constant among the cases compared",
+    "empty or constant": "empty or constant among the cases compared",
     "never varies": "constant",
     "stray values": "unreadable values",
     "not chosen": "by choice",

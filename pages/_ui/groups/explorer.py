@@ -100,14 +100,15 @@ class Explorer:
     ) -> None:
         """Draw both tests' boxplots, each beside the histogram of its overall p-values.
 
-        `extra` draws more below the first, whose note begins with `lead`.
+        `extra` draws more below the first, whose note includes `lead`.
         """
         pages = range(-(-len(result.groups) // boxplots.GROUPS_PER_PAGE))
         page = self._page(pages, len(result.groups)) if len(pages) > 1 else 0
 
         def contributions() -> None:
-            chart = boxplots.plot_contributions(result, selected=selected, band=band, page=page)
-            chart = chart._replace(note=f"{lead} {chart.note}".strip())
+            chart = boxplots.plot_contributions(
+                result, selected=selected, band=band, page=page, lead=lead
+            )
             self._side_by_side(result, chart, result.nonparametric)
             extra()
 

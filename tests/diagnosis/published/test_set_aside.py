@@ -66,6 +66,12 @@ def test_where_only_a_category_has_gaps_there_are_boxplots_but_no_littles_test()
     assert list(result.boxplots.groups["missing"]) == [(), ("vote",)]
 
 
+def test_a_variable_that_decides_the_pattern_is_set_aside_for_the_boxplots():
+    data = GOOD.dropna().assign(works=lambda d: np.arange(len(d)) % 2)
+    result = mcar.diagnose(data.assign(y1=data.y1.where(data.works == 1)), **QUICK)
+    assert result.set_aside["jamshidian_jalal"] == {"works": "constant within each group compared"}
+
+
 def test_more_variables_than_cases_still_get_littles_test():
     result = mcar.diagnose(mcar_data(n=30, p=40, missing=0.01), **QUICK)
     assert 2 <= len(result.columns) < 30
