@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from mcar_core._checks import holds_numbers
-from mcar_core._wording import listed
+from mcar_core._wording import either, listed
 from mcar_core.errors import DataError
 from mcar_core.reading import ReadOptions, Table, read_table
 from mcar_core.reading.platforms.parts import ALL_ROWS
@@ -60,7 +60,7 @@ class Condition:
     def __str__(self) -> str:
         limits = [(self.low, "at least"), (self.high, "at most")]
         parts = [f"{words} {limit:.10g}" for limit, words in limits if limit is not None]
-        return f"{self.column} is {' or '.join(self.levels) or listed(parts) or 'observed'}"
+        return f"{self.column} is {either(self.levels) or listed(parts) or 'observed'}"
 
 
 def completed_copies(source: Source) -> tuple[Source, int]:

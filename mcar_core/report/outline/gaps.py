@@ -33,7 +33,7 @@ def gap_sentences(record: Record, table: Table) -> Iterator[Text]:
     conditions = [as_it_was(met, met.column) for met in record.selection.conditions]
     patterns, noun = study.patterns, case_noun(study)
     yield text(
-        "We examined missing data on {variables} in {cases}{where}{units}{excluded}.",
+        "We examined missing data on {variables} in {cases}{units}{where}{excluded}.",
         variables=count(study.p, "variable"),
         cases=count(study.n, noun),
         where=text(" for which {met}", met=series(conditions)) if conditions else "",
