@@ -45,7 +45,8 @@ def measure(path: Path) -> dict[str, Any]:
     row: dict[str, Any] = {"seconds": time.process_time() - started}
     if status:
         return row | {"verdict": "refused", "why": printed.strip()}
-    output, selection = json.loads(printed), Results(path.name, path.read_bytes()).selection
+    output, results = json.loads(printed), Results(path.name, path.read_bytes())
+    selection = results.selection
     large = selection.patterns.sizes >= MIN_GROUP_SIZE
     return row | {
         "verdict": output["verdict"],
@@ -53,7 +54,7 @@ def measure(path: Path) -> dict[str, Any]:
         "unanalysed": sorted(owed(path) - {*selection.chosen, selection.unit}),
         "little": output["little"].get("error", ""),
         "two groups": large.sum() > 1,
-        "boxplots": output["hawkins"].get("error", ""),
+        "boxplots": str(results.analysis().boxplots().error or ""),
         "set aside": sum(name in selection.variables for name in output["left_out"]),
     }
 

@@ -12,6 +12,10 @@ TERMS = {
     "Case": "One row of your data: a person, a day, an animal.",
     "Pattern": "The set of variables that a case lacks. Pattern 1 is the most common.",
     "Group": "The cases that share a pattern. A group has the same number as its pattern.",
+    "Unit": "The person, school or family that several rows belong to.",
+    "Wave": "One of the planned times at which a study measures its units.",
+    "Skip rule": "Says that a question does not apply after certain answers to another. Its empty "
+    "cells are then no gaps.",
     "p-value": "How often chance alone would give a difference this large if MCAR held. "
     "An adjusted p-value allows for the many comparisons made.",
     "Significance level (α)": "A test rejects when its p-value is below this. It is also the share "
@@ -34,6 +38,8 @@ TERMS = {
     "without filling the gaps.",
     "Auxiliary variable": "A variable added to an imputation or FIML model only because it helps "
     "to explain the gaps.",
+    "Tipping point": "How far the missing values would have to lie from the imputed ones to change "
+    "a conclusion.",
     "EM": "The step-by-step method that finds maximum likelihood (ML) estimates of means and "
     "covariances from incomplete data.",
     "Monte Carlo interval": "The uncertainty in a simulated rate that comes from simulating a "
