@@ -106,18 +106,6 @@ def fit(
     )
 
 
-def check_not_collinear(cases: Cases) -> None:
-    """Refuse collinear variables, for a method that needs no estimates of its own."""
-    complete = cases.values[np.repeat(~cases.patterns.missing.any(axis=1), cases.patterns.sizes)]
-    if len(complete) > cases.p and np.linalg.eigvalsh(np.cov(complete.T))[0] > SINGULAR:
-        return
-    try:
-        fit_mean(cases, tolerance=1e-3, max_iterations=200)
-    except DataError as error:
-        if isinstance(error, CollinearError):
-            raise
-
-
 def _hopeless(changes: list[float], tolerance: float, used: float) -> bool:
     """Say whether, at twice its recent pace, EM would still run out of iterations."""
     if used < 0.25 or len(changes) < 4:
