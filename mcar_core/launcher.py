@@ -1,7 +1,9 @@
 """Starting the app, from a checkout or from an installed package."""
 
 import os
+import runpy
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -13,15 +15,25 @@ _PORTS = range(8501, 8601)
 
 def start_app(port: int | None, *, open_browser: bool) -> int:
     """Serve the app on this machine alone, until interrupted."""
-    from streamlit.web import cli
-
     port = _free_port(port)
     url = f"http://{_ADDRESS}:{port}"
     print(f"MCAR Lab is starting at {url}. Press Ctrl+C here to stop it.", flush=True)
     if open_browser:
         threading.Thread(target=_open_when_ready, args=(port, url), daemon=True).start()
     flags = [f"--server.address={_ADDRESS}", f"--server.port={port}", "--server.headless=true"]
-    cli.main(["run", str(_app_file()), *flags], standalone_mode=False)
+    return _streamlit("run", str(_app_file()), *flags)
+
+
+def _streamlit(*arguments: str) -> int:
+    """Run `python -m streamlit` in this process: the command is public, and its module is not."""
+    own, sys.argv = sys.argv, ["streamlit", *arguments]
+    try:
+        runpy.run_module("streamlit", run_name="__main__")
+    except SystemExit as ended:
+        if ended.code:
+            raise
+    finally:
+        sys.argv = own
     return 0
 
 

@@ -34,7 +34,7 @@ LAYERS = [
     {"__main__"},
 ]
 LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
-ONLY_IN = {"streamlit": {"launcher"}, "plotly": {"figures"}, "pages": set()}
+ONLY_IN = {"streamlit": set(), "plotly": {"figures"}, "pages": set()}
 
 
 def imported(path):
