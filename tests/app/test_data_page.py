@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -50,6 +52,15 @@ def test_cells_of_the_table_change_the_plan():
 def test_the_share_missing_follows_a_skip_rule():
     app = App(INPUTS / "designs" / "skip_rule.csv").press("Does not apply")
     assert listing(app).at["cigarettes", "Missing"] == pytest.approx(100 * 9 / 116)  # of smokers
+
+
+@pytest.mark.parametrize(("gaps", "shown"), [(270, "10.0%"), (1, "0.04%"), (2699, "99.96%")])
+def test_the_share_missing_is_never_rounded_to_none_or_all(gaps, shown):
+    data = mcar_data(2700).fillna(0)
+    data.iloc[:gaps, 0] = np.nan
+    app = App(data)
+    form = json.loads(app.test.data_editor[0].proto.columns)["Missing"]["type_config"]["format"]
+    assert form % listing(app)["Missing"].iloc[0] == shown
 
 
 def test_the_table_stays_that_of_the_file_in_the_wide_form():

@@ -1,5 +1,6 @@
 """One editable table of the file's columns, which can be searched and changed many at a time."""
 
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -67,7 +68,10 @@ def _editor(dataset: Dataset, shown: pd.DataFrame, search: str) -> None:
         shown,
         key=key(),
         on_change=save,
-        column_config=_columns(any(c.label for c in dataset.table.columns.values())),
+        column_config=_columns(
+            labelled=any(c.label for c in dataset.table.columns.values()),
+            decimals=_decimals(shown[MISSING]),
+        ),
         disabled=[NAME, MISSING, VALUES, WHY, READ],
         hide_index=True,
         row_height=_ROW_PIXELS,
@@ -83,14 +87,20 @@ def _same(column: str, edited: Any, shown: Any) -> bool:
     return (edited or "") == (shown or "")
 
 
-def _columns(labelled: bool) -> dict[str, Any]:
+def _decimals(percentages: pd.Series) -> int:
+    """Return enough decimals that only no gap shows as 0%, and only no value as 100%."""
+    partly = percentages[percentages.between(0, 100, inclusive="neither")]
+    return next(d for d in count(1) if not partly.round(d).isin([0, 100]).any())
+
+
+def _columns(*, labelled: bool, decimals: int) -> dict[str, Any]:
     config = st.column_config
     return {
         USE: config.CheckboxColumn(width=62),
         NAME: config.TextColumn(width=160),
         ROLE: config.SelectboxColumn(options=ROLES, required=True, width=120),
         MISSING: config.ProgressColumn(
-            format="%.1f%%", min_value=0, max_value=100, width=100, color="#c8500a"
+            format=f"%.{decimals}f%%", min_value=0, max_value=100, width=100, color="#c8500a"
         ),
         CODES: config.TextColumn(width=115, help=_CODES_HELP),
         VALUES: config.TextColumn(width=165),
