@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 SMALLEST_PVALUE = 0.001
+INDEPENDENT_CASES = "independent cases, which these rows are not"
 
 
 def pvalue_text(pvalue: float) -> str:

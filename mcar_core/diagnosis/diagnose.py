@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from mcar_core._attempt import Attempt
 from mcar_core._result import Result
 from mcar_core._types import Data, Seed
-from mcar_core._wording import listed
+from mcar_core._wording import INDEPENDENT_CASES, listed
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.published.set_aside import Published, aside_note
 from mcar_core.diagnosis.settings import Settings, as_seed
@@ -27,7 +27,7 @@ TEST_NAMES = {
     "jamshidian_jalal": "Hawkins and non-parametric tests",
 }
 _SetAside: TypeAlias = Mapping[str, Mapping[Hashable, str]]
-NOT_INDEPENDENT = "assumes independent cases, which these rows are not"
+NOT_INDEPENDENT = f"assumes {INDEPENDENT_CASES}"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

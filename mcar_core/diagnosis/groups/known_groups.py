@@ -9,7 +9,7 @@ import pandas as pd
 
 from mcar_core._attempt import Attempt, attempt
 from mcar_core._result import ChiSquareResult
-from mcar_core._wording import value_text
+from mcar_core._wording import INDEPENDENT_CASES, value_text
 from mcar_core.diagnosis.published.set_aside import Columns, Published, run_setting_aside
 from mcar_core.diagnosis.settings import Settings
 from mcar_core.methods.known_groups.box_m import box_m_test
@@ -22,7 +22,7 @@ from mcar_core.study.selection import Selection
 
 NEVER_SIMULATED = ("levene", "brown-forsythe")
 _MOST_GROUPS = 200
-_NOT_INDEPENDENT = "These tests assume independent cases, which these rows are not."
+_NOT_INDEPENDENT = f"These tests assume {INDEPENDENT_CASES}."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mcar_core._wording import listed, p_equals
+from mcar_core._wording import INDEPENDENT_CASES, listed, p_equals
 from mcar_core.diagnosis.analysis import Analysis
 from mcar_core.diagnosis.verdict.findings import standing_out
 from mcar_core.study.cases import MIN_GROUP_SIZE
@@ -77,9 +77,7 @@ def _why_missed(name: str, analysis: Analysis) -> str:
 
 def _why_alarmed(name: str, study: StudyData, traits: tuple[str, ...]) -> str:
     if study.n > 1.5 * study.unit_count and not (name == _HAWKINS and traits):
-        return (
-            "Likely reason: the published tests assume independent cases, which these rows are not."
-        )
+        return f"Likely reason: the published tests assume {INDEPENDENT_CASES}."
     if name == _HAWKINS:
         seen = f", and some variables here {listed(traits)}" if traits else ""
         return f"Likely reason: it also rejects data that are simply not normal{seen}."

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, repeat
 
 from mcar_core._result import ChiSquareResult
+from mcar_core._wording import INDEPENDENT_CASES
 from mcar_core.diagnosis.diagnose import Diagnosis
 from mcar_core.diagnosis.verdict.outcome import AGAINST, NO_EVIDENCE
 from mcar_core.methods.parts.hawkins import HomoscedasticityResult, ImputedTest
@@ -128,9 +129,7 @@ def limits(first: Diagnosis, left_out: Table) -> Iterator[Text]:
         ["Little's test" if alone else "The published tests"], repeat("It" if alone else "They")
     )
     if ran and not first.independent:
-        yield text(
-            f"{next(subjects)} assume{'s' * alone} independent cases, which these rows are not."
-        )
+        yield text(f"{next(subjects)} assume{'s' * alone} {INDEPENDENT_CASES}.")
     if ran and (categories := list(first.categories)):
         yield text(
             "{who} took only the numeric and ordinal variables, and so did not include "
