@@ -87,7 +87,7 @@ def check_sheet(name: str, rows: int, columns: int, other_cells: int = 0) -> Non
     if rows * columns + other_cells > MAX_SHEET_CELLS:
         raise TooLargeError(
             f"The sheet {quoted(name)} spans {rows:,} rows and {columns:,} columns, which takes "
-            f"it past the limit of {MAX_SHEET_CELLS:,} cells. Delete any stray cells far from the "
-            "data, or save the sheet as CSV."
+            f"the file past the limit of {MAX_SHEET_CELLS:,} cells. Delete any stray cells far "
+            "from the data, or save the sheet as CSV."
         )
     check_shape(rows, columns)
