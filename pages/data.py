@@ -3,7 +3,9 @@
 import streamlit as st
 
 from mcar_core import DataError
+from mcar_core._wording import by_reason
 from mcar_core.reading import Table
+from mcar_core.study.selection import Selection
 from pages._ui import shell
 from pages._ui.data.case_filter import show_filter
 from pages._ui.data.file_layout import show_layout, show_sheets
@@ -74,11 +76,17 @@ def _summary(dataset: Dataset, table: Table) -> None:
     if dataset.plan.conditions:
         notes.append("A filter is on: see the Cases tab.")
     if not has_gaps and not table.cautions:
-        notes.append(
-            "With no missing values there is no MCAR to test. If gaps are stored as a code, type "
-            "it under “Missing codes”. To compare variances, see Known groups."
-        )
+        notes.append(_why_no_gaps(selection))
     show_notes(notes)
+
+
+def _why_no_gaps(selection: Selection) -> str:
+    if untested := selection.study.untested:
+        return f"The only gaps are in columns that are left out: {by_reason(untested)}."
+    return (
+        "With no missing values there is no MCAR to test. If gaps are stored as a code, type "
+        "it under “Missing codes”. To compare variances, see Known groups."
+    )
 
 
 def _cases(dataset: Dataset, table: Table) -> None:

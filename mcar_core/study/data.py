@@ -136,6 +136,11 @@ class StudyData:
     def names(self) -> tuple[Hashable, ...]:
         return self.patterns.names
 
+    @property
+    def untested(self) -> dict[Hashable, str]:
+        """The columns that are left out although they have gaps, each with the reason."""
+        return {name: why for name, why in self.left_out.items() if self.left_out_gaps[name]}
+
     @cached_property
     def is_category(self) -> Array:
         """For each variable: whether it is an unordered category."""

@@ -63,6 +63,14 @@ def test_the_share_missing_is_never_rounded_to_none_or_all(gaps, shown):
     assert form % listing(app)["Missing"].iloc[0] == shown
 
 
+def test_gaps_in_a_column_that_is_left_out_are_not_called_none():
+    complete = GOOD.dropna()
+    assert "With no missing values" in App(complete).text
+    text = App(complete.assign(ticked=np.where(complete["y1"] > 0, 1, np.nan))).text
+    assert "The only gaps are in columns that are left out: ticked (constant)." in text
+    assert "With no missing values" not in text
+
+
 def test_the_table_stays_that_of_the_file_in_the_wide_form():
     app = App(INPUTS / "designs" / "visits_absent_rows.csv").press("One row per person")
     assert listing(app).index.tolist() == ["id", "visit", "age", "income", "score"]

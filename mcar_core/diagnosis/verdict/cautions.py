@@ -46,7 +46,7 @@ def scope(analysis: Analysis) -> Iterator[Caution]:
             f"{counted(absent, 'row is', 'rows are')} absent at some wave, and not tested as gaps."
         )
         yield Caution("absent rows", text, {"rows": absent})
-    if gappy := {name: why for name, why in study.left_out.items() if study.left_out_gaps[name]}:
+    if gappy := study.untested:
         strays = any(why.startswith("stray") for why in gappy.values())
         gaps = "" if strays else f", so {'its' if len(gappy) == 1 else 'their'} gaps are not tested"
         text = f"Left out{gaps}: {by_reason(gappy)}."
