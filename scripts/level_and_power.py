@@ -160,20 +160,6 @@ def pvalues(recipe: real.Recipe, name: str, count: int, workers: int) -> Array:
     return np.array(replicate(function, replicates=count, workers=workers, rng=seed_of(recipe)))
 
 
-def quick_level(design: Design, workers: int) -> list[str]:
-    """Return the permutation test's false alarms with fewer shuffles than usual."""
-    study = run_study(
-        design,
-        tests="permutation",
-        shuffles=FEWER_SHUFFLES,
-        replicates=DATA_SETS,
-        workers=workers,
-        rng=seed_of(design),
-    )
-    found = study.pvalues["permutation"].dropna()
-    return [rate_text((found <= 0.05).mean(), len(found))]
-
-
 def eliminate_once(design: Design, rng: np.random.Generator) -> tuple[bool, bool, bool]:
     made = simulate(design, rng=rng)
     lacks = missing_patterns(made.data).table["missing"]
@@ -196,7 +182,6 @@ class Measures:
         keep = joblib.Memory(cache, verbose=0).cache
         self._rates = partial(keep(rates, ignore=["workers"]), workers=workers)
         self._pvalues = partial(keep(pvalues, ignore=["recipe", "workers"]), workers=workers)
-        self.quick_level = partial(keep(quick_level, ignore=["workers"]), workers=workers)
         self.eliminations = partial(keep(eliminations, ignore=["workers"]), workers=workers)
 
     def pvalues(self, recipe: real.Recipe, count: int) -> Array:
@@ -243,7 +228,7 @@ def sections(measures: Measures, corpus: Path) -> dict[str, str]:
     rows = {"power": measured(power_cells(), measures.permutation)}
     found["corpus"] = corpus_masks.corpus_section(corpus, measures.pvalues)
     print(found["corpus"], flush=True)
-    rows["level"] = measured(null_cells(), measures.quick_level)
+    rows["level"] = measured(null_cells(), measures.permutation)
     found["elimination"] = table(measured(elimination_cells(), measures.eliminations), OUTCOMES)
     for name, cells in (("power", power_cells()), ("level", null_cells())):
         both = zip(rows[name], measured(cells, measures.published), strict=True)
