@@ -1,6 +1,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mcar_core as mcar
@@ -63,6 +64,23 @@ def test_next_steps_name_the_auxiliary_variables():
     verdict = mcar.diagnose(mcar_data(mechanism="mar"), rng=1).verdict
     assert "may be biased" in verdict.next_steps[0]
     assert verdict.next_steps[1].startswith("Include y1 in")
+    alone = mcar.diagnose(load("airquality"), rng=1).verdict.next_steps[1]
+    assert alone.endswith("as an auxiliary variable: the gaps go with its values.")
+
+
+def test_complete_cases_are_not_called_unbiased_without_the_time():
+    # Scores rise by 1 a visit, and every person is as likely to miss a late one. By derivation the
+    # recorded scores then have the mean 4 / 3, and all scores 2.
+    rng = np.random.default_rng(1)
+    person, visit = np.divmod(np.arange(2000), 5)
+    score = np.where(rng.random(2000) < visit / 5, np.nan, visit + rng.normal(size=2000))
+    data = pd.DataFrame(
+        {"id": person, "visit": visit, "age": rng.normal(size=400)[person], "score": score}
+    )
+    assert data["score"].mean() == pytest.approx(4 / 3, abs=0.15)
+    verdict = mcar.diagnose(data, cluster="id", imputations=2, rng=1).verdict
+    assert verdict.outcome == "no evidence against MCAR"
+    assert "if MCAR holds and the analysis allows for visit." in verdict.next_steps[0]
 
 
 def test_verdict_falls_back_on_littles_test_and_says_so():

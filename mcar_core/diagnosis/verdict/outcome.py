@@ -141,8 +141,11 @@ def _complete_cases(analysis: Analysis, rejected: bool) -> str:
         return (
             f"The eliminated cases are still part of your study. If they differ, prefer {_BETTER}."
         )
+    # Gaps that grow over time pass the test, but bias an estimate that pools the waves.
+    time = analysis.study.time
+    waves = "" if time is None else f" and the analysis allows for {time}"
     return (
-        f"{keeps}, and is unbiased if MCAR holds. To use every case, and assume less, "
+        f"{keeps}, and is unbiased if MCAR holds{waves}. To use every case, and assume less, "
         f"choose {_BETTER}."
     )
 
@@ -155,7 +158,9 @@ def _auxiliaries(analysis: Analysis) -> str:
         names = list(dict.fromkeys([*quoted, *linked.index[linked < analysis.settings.alpha]]))
     if not names:
         return "As auxiliary variables, add any that might explain why these cases differ."
+    one = len(names) == 1
+    kind, whose = ("an auxiliary variable", "its") if one else ("auxiliary variables", "their")
     return (
-        f"Include {listed(names)} in the imputation or FIML model, if only as auxiliary "
-        "variables: the gaps go with their values."
+        f"Include {listed(names)} in the imputation or FIML model, if only as {kind}: "
+        f"the gaps go with {whose} values."
     )
