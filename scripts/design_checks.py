@@ -1,6 +1,6 @@
 """False alarms of the checks that concern a study's design, and their power.
 
-    python scripts/design_checks.py [replicates]
+    python -m scripts.design_checks [replicates]
 
 Prints the tables of docs/designs.md: likely skips, the model of leaving, and what goes with
 missingness.
